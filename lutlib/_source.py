@@ -26,6 +26,7 @@ _REASONS = {
     Status.INSIDE_PHASE_ENVELOPE: "lies inside the mixture's phase envelope",
     Status.BELOW_DEW_POINT: "lies below the water dew point",
     Status.UNSTABLE: "is unstable, or too near the spinodal, on this phase branch",
+    Status.SOLID: "would be solid",
 }
 
 

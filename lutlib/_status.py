@@ -18,6 +18,7 @@ class Status(IntEnum):
     INSIDE_PHASE_ENVELOPE = 6
     BELOW_DEW_POINT = 7
     UNSTABLE = 8
+    SOLID = 9
 
 
 class Phase(IntEnum):

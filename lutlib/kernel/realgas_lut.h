@@ -24,6 +24,7 @@ enum rgl_status {
     RGL_INSIDE_PHASE_ENVELOPE = 6,
     RGL_BELOW_DEW_POINT = 7,
     RGL_UNSTABLE = 8,
+    RGL_SOLID = 9,
     /* A whole call fails: */
     RGL_BAD_ARGUMENT = 20,
     RGL_NO_SUCH_PROPERTY = 21,

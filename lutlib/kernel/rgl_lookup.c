@@ -86,6 +86,7 @@ const char *rgl_status_text(int status) {
     case RGL_INSIDE_PHASE_ENVELOPE: return "inside the mixture's phase envelope";
     case RGL_BELOW_DEW_POINT: return "below the water dew point";
     case RGL_UNSTABLE: return "unstable, or too near the spinodal, on this phase branch";
+    case RGL_SOLID: return "the fluid would be solid";
     case RGL_BAD_ARGUMENT: return "a null pointer, or an unknown input pair or property";
     case RGL_NO_SUCH_PROPERTY: return "the table has no data for a requested property";
     case RGL_NO_MEMORY: return "out of memory";

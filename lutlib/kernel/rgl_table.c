@@ -22,7 +22,7 @@ static int rises(const double *values, size_t count) {
 }
 
 static int is_point_failure(int status) {
-    return status >= RGL_OUT_OF_RANGE && status <= RGL_UNSTABLE;
+    return status >= RGL_OUT_OF_RANGE && status <= RGL_SOLID;
 }
 
 static int is_sound(const rgl_data_1 *d) {
