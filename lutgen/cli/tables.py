@@ -9,7 +9,7 @@ import lutlib
 from lutgen._errors import ConfigError
 from lutgen._files import check_output, write_text
 from lutgen.cli.main import printable
-from lutgen.reports.summary import summary
+from lutgen.reports.summary import remaining_notes, summary
 from lutlib._source import suggestion
 
 
@@ -50,7 +50,7 @@ def build(options: Namespace) -> int:
         table = build_file(
             options.config, output, options.workers, options.scheduler, progress=progress
         )
-    print_notes(table.notes)
+    print_notes(remaining_notes(table))
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.2f} MB)")
     _print_summary(table)
     return 0 if table.report.passed else 1
@@ -64,7 +64,7 @@ def _print_summary(table: lutlib.Table) -> None:
 def info(options: Namespace) -> int:
     table = lutlib.open_table(options.table)
     _print_summary(table)
-    for note in table.notes:
+    for note in remaining_notes(table):
         print(f"{'note':<11}{printable(note)}")
     print(f"{'integrity':<11}ok, the content matches its checksum {table.checksum}")
     return 0

@@ -2,16 +2,26 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from lutgen._errors import ConfigError
 from lutgen.config.load import load_config
 from lutgen.config.schema import Fluid, Species
-from lutgen.engine.coolprop import coolprop_name, coolprop_species
-from lutgen.fluids.species import atoms, canonical_name, find_species, required, same_species
+from lutgen.engine.coolprop import coolprop_species
+from lutgen.fluids.advice import typo_hint
+from lutgen.fluids.coolprop_names import coolprop_name
+from lutgen.fluids.meanings import names_note
+from lutgen.fluids.names import folded
+from lutgen.fluids.species import (
+    atoms,
+    canonical_name,
+    find_species,
+    identity,
+    is_users_own,
+    required,
+)
 from lutgen.fluids.water import water_vapor_pressure
-from lutlib._source import suggestion
 
 Fractions = dict[str, float]
 
@@ -40,17 +50,19 @@ _MODELS_OF_KEY = {
 def resolve_fluid(fluid: Fluid, notes: list[str]) -> Fluid:
     """Return the same fluid in a form that needs no data bank, preset or conversion."""
     _check_keys(fluid)
-    name_of = coolprop_name if fluid.eos in _COOLPROP else canonical_name
+    fluid = fluid.model_copy(update={"species": _sections(fluid)})
+    for_coolprop = fluid.eos in _COOLPROP
     if fluid.preset:
-        fractions = _renamed(_preset(fluid, notes), name_of)
+        fractions = _renamed(_preset(fluid, notes), fluid, for_coolprop)
     else:
-        given = _renamed(fluid.composition or {"H2O": 1.0}, name_of)
+        given = _renamed(fluid.composition or {"H2O": 1.0}, fluid, for_coolprop)
         fractions = _mole_fractions(given, "fluid.composition", fluid, notes)
     if fluid.eos.startswith("iapws") and list(fractions) != ["Water"]:
         raise ConfigError(f'eos = "{fluid.eos}" is for pure water')
     species: dict[str, Species] = {}
-    if fluid.eos not in _COOLPROP:
+    if not for_coolprop:
         species = {name: find_species(name, fluid.species) for name in fractions}
+    notes += _notes_on_names(fluid, fractions, species)
     resolved = dict.fromkeys(("preset", *_HUMIDITY_KEYS, *_EXHAUST_KEYS))
     pairs = {key: _pairs(fluid, key, fractions) for key in ("kij", "virial_Bij")}
     return fluid.model_copy(
@@ -90,12 +102,49 @@ def _check_keys(fluid: Fluid) -> None:
     for key in _ANALYTIC_KEYS:
         if getattr(fluid, key) and fluid.eos in _COOLPROP:
             raise ConfigError(f'fluid.{key} does not apply to eos = "{fluid.eos}"')
-    for name in fluid.species:
-        if not fluid.preset and not any(same_species(name, n) for n in fluid.composition or {}):
+
+
+def _typed_names(fluid: Fluid) -> list[str]:
+    """The names of species in the composition, the fuel and the air, as the config has them."""
+    names: list[str] = []
+    for given in (fluid.composition, fluid.fuel, fluid.air):
+        names += [given] if isinstance(given, str) else given or []
+    return names
+
+
+def _sections(fluid: Fluid) -> dict[str, Species]:
+    """Return [fluid.species], with each section under the name that the fluid itself uses."""
+    used = _typed_names(fluid)
+    sections = {}
+    for key, record in fluid.species.items():
+        matches = [name for name in used if folded(name) == folded(key)]
+        matches += [name for name in used if identity(name, {}) == identity(key, {})]
+        if not matches and not fluid.preset:
             raise ConfigError(
-                f"fluid.species.{name} is not in the composition"
-                f"{suggestion(name, fluid.composition or {})}"
+                f"fluid.species.{key} is not in the composition, which has {', '.join(used)}"
+                f"{typo_hint(key)}"
             )
+        name = matches[0] if matches else key
+        if is_users_own(name, {name: record}) and not is_users_own(key, fluid.species):
+            name = key  # It amends a built-in species, and must not come to define a new one.
+        if name in sections:
+            raise ConfigError(f"fluid.species defines {name} twice")
+        sections[name] = record
+    return sections
+
+
+def _notes_on_names(fluid: Fluid, fractions: Fractions, species: dict[str, Species]) -> list[str]:
+    typed, defined = _typed_names(fluid), fluid.species
+    in_coolprop = fluid.eos in _COOLPROP and not fluid.preset
+    final_names = {
+        name: coolprop_name(name) if in_coolprop else canonical_name(name, defined)
+        for name in typed
+        if not is_users_own(name, defined)
+    }
+    present = {identity(name, defined) for name in (*typed, *fractions)}
+    unused = [name for name in defined if identity(name, defined) not in present]
+    notes = [f"fluid.species.{name} is not in the fluid, and has no effect" for name in unused]
+    return [*filter(None, [names_note(final_names, species)]), *notes]
 
 
 def _molar_mass(name: str, fluid: Fluid) -> float:
@@ -104,10 +153,16 @@ def _molar_mass(name: str, fluid: Fluid) -> float:
     return required(name, find_species(name, fluid.species), "molar_mass", "a fluid")
 
 
-def _renamed(amounts: Mapping[str, float], name_of: Callable[[str], str]) -> Fractions:
-    renamed = {name_of(name): amount for name, amount in amounts.items()}
-    if len(renamed) < len(amounts):
-        raise ConfigError(f"the composition names a species twice: {', '.join(amounts)}")
+def _renamed(amounts: Fractions, fluid: Fluid, for_coolprop: bool = False) -> Fractions:
+    """Give the species CoolProp's names, or else the built-in ones where they have one."""
+    renamed: Fractions = {}
+    seen: dict[str, str] = {}
+    for name, amount in amounts.items():
+        own = coolprop_name(name) if for_coolprop else canonical_name(name, fluid.species)
+        first = seen.setdefault(identity(own, fluid.species), name)
+        if first != name:
+            raise ConfigError(f"the composition names a species twice: as {first} and as {name}")
+        renamed[own] = amount
     return renamed
 
 
@@ -134,10 +189,15 @@ def _pairs(fluid: Fluid, key: str, fractions: Fractions) -> dict[str, dict[str, 
     """Spell the species of a table of pair values as the composition does."""
 
     def own(name: str) -> str | None:
-        for known in (*fractions, *(fluid.composition or {})):
-            if same_species(name, known):
-                return known if known in fractions else None  # None: its fraction is zero.
-        raise ConfigError(f"fluid.{key}: {name} is not in the fluid{suggestion(name, fractions)}")
+        names = [*fractions, *(fluid.composition or {})]
+        for defined in (fluid.species, {}):  # The name of a user's own species comes first.
+            for known in names:
+                if identity(name, defined) == identity(known, defined):
+                    return known if known in fractions else None  # None: its fraction is zero.
+        raise ConfigError(
+            f"fluid.{key}: {name} is not in the fluid, which has {', '.join(fractions)}"
+            f"{typo_hint(name)}"
+        )
 
     pairs: dict[str, dict[str, object]] = {}
     for first, row in getattr(fluid, key).items():
@@ -182,8 +242,8 @@ def _stream(fluid: Fluid, key: str, notes: list[str]) -> Fractions:
     if given == "humid-air":
         return _humid_air(fluid)
     if isinstance(given, str):
-        return _PRESETS.get(given.lower(), {canonical_name(given): 1.0})
-    amounts = _renamed(given, canonical_name)
+        return _PRESETS.get(given.lower(), _renamed({given: 1.0}, fluid))
+    amounts = _renamed(given, fluid)
     return _mole_fractions(amounts, f"fluid.{key}", fluid, notes)
 
 

@@ -1,5 +1,6 @@
 """A table in a few labelled lines."""
 
+from lutgen.fluids.meanings import NAMES_NOTE, meaning
 from lutlib import Table
 from lutlib._fileformat import FORMAT_VERSION
 
@@ -11,6 +12,11 @@ def fluid_name(table: Table) -> str:
     )
 
 
+def remaining_notes(table: Table) -> list[str]:
+    """Return the notes that the summary does not show."""
+    return [note for note in table.notes if not note.startswith(NAMES_NOTE)]
+
+
 def summary(table: Table) -> list[tuple[str, str]]:
     data, fluid, report = table._data, table.config["fluid"], table.report
     options = [
@@ -19,9 +25,14 @@ def summary(table: Table) -> list[tuple[str, str]]:
         if fluid.get(key)
     ]
     shown = [name for name in ("T", "rho", "h", "s", "cp", "c") if report.max_error.get(name)]
+    records = fluid.get("species", {})
+    meanings = [meaning(name, records.get(name, {}).get("source")) for name in fluid["composition"]]
+    typed_names = [note for note in table.notes if note.startswith(NAMES_NOTE)]
     lines = [
         ("about", str(fluid.get("description", ""))),
         ("fluid", fluid_name(table)),
+        ("species", "; ".join(meanings)),
+        *(("names", note.removeprefix(NAMES_NOTE)) for note in typed_names),
         ("model", ", ".join([str(fluid.get("eos")), *options])),
         ("range", table._range_text().removeprefix("the table holds ")),
         (

@@ -1,0 +1,33 @@
+"""CoolProp's name for a fluid."""
+
+from functools import cache
+from types import ModuleType
+
+from lutgen._errors import ConfigError, import_extra
+from lutgen.fluids.advice import typo_hint, why_no_substance
+from lutgen.fluids.names import find_substance, standard_form
+
+
+def coolprop_name(name: str) -> str:
+    """Return CoolProp's own name of a fluid. Only names in its list ever reach CoolProp."""
+    fluids = _fluids(import_extra("CoolProp.CoolProp", "coolprop", "this equation of state"))
+    substance = find_substance(name)
+    # The installed list adds the pseudo-pure fluids, such as Air, and those of a newer CoolProp.
+    spelling = (substance.coolprop or substance.name) if substance else name
+    if fluid := fluids.get(standard_form(spelling)):
+        return fluid
+    if substance:
+        raise ConfigError(
+            f"CoolProp has no fluid {name!r} ({substance.name}, CAS {substance.cas}); "
+            'try an analytic model, such as eos = "pr"'
+        )
+    raise ConfigError(why_no_substance(name) or f"CoolProp has no fluid {name!r}{typo_hint(name)}")
+
+
+@cache
+def _fluids(library: ModuleType) -> dict[str, str]:
+    return {
+        standard_form(spelling): fluid
+        for fluid in library.get_global_param_string("FluidsList").split(",")
+        for spelling in (fluid, *library.get_aliases(fluid))
+    }
