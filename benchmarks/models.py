@@ -31,7 +31,7 @@ def cold_air_with_coolprops_correlations() -> str:
     core.v, core.T = np.where(found.phase == true.phase, found.v, np.nan), T
     assert air._parts.transport is not None
     worst = [
-        np.nanmax(np.abs(air._parts.transport(name, core) / getattr(true, name) - 1))
+        np.nanmax(np.abs(air._parts.transport(name, core)[0] / getattr(true, name) - 1))
         for name in ("viscosity", "conductivity")
     ]
     return "CoolProp's correlations at PR's density: viscosity {:.0%}, conductivity {:.0%}".format(

@@ -21,6 +21,7 @@ _SECTIONS: dict[str, type[schema.Section]] = {
     "fluid": schema.Fluid,
     "mesh": schema.Mesh,
     "interpolation": schema.Interpolation,
+    "reference_state": schema.ReferencePoint,
     "series": schema.Series,
     "einstein": schema.Einstein,
 }

@@ -1,10 +1,19 @@
 """The keys of a config, and the checks that need no engine. Values come out in SI units."""
 
+from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 
 from lutgen.config.units import to_si
 from lutlib._tabledata import MAX_AXIS_NODES
@@ -95,6 +104,27 @@ class Species(Section):
     virial_C: list[Number] | None = Field(default=None, min_length=1, max_length=12)
 
 
+class ReferencePoint(Section):
+    """The enthalpy and the entropy that the fluid is to have at one p and T."""
+
+    p: Pressure
+    T: Temperature
+    h: Energy = 0.0
+    s: Annotated[float, _in("s")] = 0.0
+
+
+def _kind_of_reference(value: object) -> str:
+    return "[point]" if isinstance(value, Mapping | ReferencePoint) else "[convention]"
+
+
+# The tags tell pydantic whose error to report; in brackets, they stay out of the message.
+ReferenceState = Annotated[
+    Annotated[Literal["iir", "ashrae", "nbp"], AnyCase, Tag("[convention]")]
+    | Annotated[ReferencePoint, Tag("[point]")],
+    Discriminator(_kind_of_reference),
+]
+
+
 class Fluid(Section):
     description: str | None = Field(default=None, max_length=2000)
     eos: Annotated[
@@ -120,6 +150,7 @@ class Fluid(Section):
     heat_capacity: Annotated[Literal["poly13", "poly5"] | None, AnyCase] = None
     dissociation: Annotated[bool | Literal["above-1200k"], AnyCase] = False
     phase: Annotated[Literal["gas", "liquid"] | None, AnyCase] = None
+    reference_state: ReferenceState | None = None
     pseudocritical: Annotated[Literal["volume", "kay"] | None, AnyCase] = None
     kij: dict[str, dict[str, Annotated[Number, Field(gt=-1, lt=1)]]] = {}
     virial_Bij: dict[str, dict[str, Annotated[list[Number], Field(min_length=1)]]] = {}

@@ -5,22 +5,16 @@ table's derivatives need.
 """
 
 import math
-import threading
-from collections.abc import Callable, Mapping
-from functools import cache
-from types import ModuleType
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
-from lutgen._errors import ConfigError, import_extra
 from lutgen.config.schema import Species
+from lutgen.engine.backend import Backend, coolprop
 from lutgen.engine.core import Core
 from lutgen.engine.jet import Jet
 from lutgen.engine.model import CriticalPoint, HelmholtzModel, Isotherms
-from lutgen.fluids.species import spellings
 from lutlib._properties import TRANSPORT, Floats, Mask
-from lutlib._source import suggestion
 
 # The getter of each derivative of the residual part, by its orders in delta and tau.
 _RESIDUAL = {
@@ -30,27 +24,12 @@ _RESIDUAL = {
     (0, 3): "d3alphar_dTau3",
 }  # fmt: skip
 _IDEAL = ("alpha0", "dalpha0_dTau", "d2alpha0_dTau2", "d3alpha0_dTau3")
-
-
-def coolprop() -> ModuleType:
-    return import_extra("CoolProp.CoolProp", "coolprop", "this equation of state")
-
-
-@cache
-def _names() -> dict[str, str]:
-    library = coolprop()
-    fluids = library.get_global_param_string("FluidsList").split(",")
-    aliases = {alias.casefold(): fluid for fluid in fluids for alias in library.get_aliases(fluid)}
-    return aliases | {fluid.casefold(): fluid for fluid in fluids}
-
-
-def coolprop_name(name: str) -> str:
-    """Return CoolProp's own name of a fluid. Only names in its list ever reach CoolProp."""
-    for spelling in (name, *spellings(name)):
-        for key in (spelling.casefold(), spelling.casefold().replace(" ", "")):
-            if key in _names():
-                return _names()[key]
-    raise ConfigError(f"CoolProp has no fluid {name!r}{suggestion(name, _names().values())}")
+# Beyond their range, the isotherms of reference equations turn over. Steps of at most this share
+# of the critical density stop short of that.
+_LONGEST_STEP = 0.3
+# A pure fluid's vapour is held down to this share of the triple temperature. It is nearly an ideal
+# gas there; any colder, and the fitted heat capacities go astray.
+_COLDEST_VAPOR = 0.5
 
 
 def coolprop_species(name: str) -> Species:
@@ -64,54 +43,8 @@ def coolprop_species(name: str) -> Species:
     )
 
 
-class Backend:
-    """Loops over states with one of CoolProp's `AbstractState` objects for each thread."""
-
-    def __init__(self, backend: str, composition: Mapping[str, float]) -> None:
-        self._backend, self._composition = backend, dict(composition)
-        self._local = threading.local()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._backend, self._composition)
-
-    @property
-    def state(self) -> Any:
-        if not hasattr(self._local, "state"):
-            try:
-                state = coolprop().AbstractState(self._backend, "&".join(self._composition))
-            except ValueError as error:
-                raise ConfigError(f"CoolProp cannot model this mixture: {error}") from None
-            if len(self._composition) > 1:
-                state.set_mole_fractions(list(self._composition.values()))
-            self._local.state = state
-        return self._local.state
-
-    def read(
-        self, pair: str, first: Floats, second: Floats, *getters: str, phase: str = "not_imposed"
-    ) -> Floats:
-        """Return one row for each getter, with NaN where CoolProp refuses."""
-        library, state = coolprop(), self.state
-        if self._backend == "HEOS":
-            state.specify_phase(getattr(library, f"iphase_{phase}"))
-        code, update = getattr(library, f"{pair}_INPUTS"), state.update
-        calls: list[Callable[[], float]] = [
-            (lambda: state.conductivity_contributions()["critical"])
-            if getter == "enhancement"
-            else getattr(state, getter)
-            for getter in getters
-        ]
-        rows, refused = [], [math.nan] * len(calls)
-        for a, b in zip(first.tolist(), second.tolist(), strict=True):
-            try:
-                update(code, a, b)
-                rows.append([call() for call in calls])
-            except (ValueError, IndexError, RuntimeError):
-                rows.append(refused)
-        return np.array(rows).reshape(len(rows), len(calls)).T
-
-
 class ReferenceEquation(HelmholtzModel):
-    """It keeps CoolProp's gas constant and its zero of h and s."""
+    """It keeps CoolProp's gas constant and its default zero of h and s."""
 
     def __init__(self, composition: Mapping[str, float]) -> None:
         self._backend = Backend("HEOS", composition)
@@ -119,6 +52,7 @@ class ReferenceEquation(HelmholtzModel):
         self.molar_mass = state.molar_mass()
         self.gas_constant = state.gas_constant() / self.molar_mass
         self.T_min, self.T_max, self.p_max = state.Tmin(), state.Tmax(), state.pmax()
+        self._zero_shift = np.zeros(2)
         self._T_reducing, self._rho_reducing = state.T_reducing(), state.rhomass_reducing()
         # In a mixture, CoolProp's ideal part holds ln(rho) times the ratio of two gas constants,
         # 1 + 5e-6 or so, while its pressure takes that as 1. One potential needs it to be 1.
@@ -126,18 +60,23 @@ class ReferenceEquation(HelmholtzModel):
         self._log_excess = float(ideal[1] - ideal[0] - 1) if len(composition) > 1 else 0.0
         self._one_fluid = len(composition) == 1
         self.pure = self._one_fluid and state.fluid_param_string("pure") == "true"
+        if self.pure:
+            self.T_triple, self.T_min = self.T_min, _COLDEST_VAPOR * self.T_min
         if self._one_fluid:
             Tc, rho = state.T_critical(), state.rhomass_critical()
         else:
             Tc, rho = self._T_reducing, self._rho_reducing
         pc = float(self._pressure(np.array([rho]), np.array([Tc]))[0][0])
         self.critical = CriticalPoint(Tc, state.p_critical() if self._one_fluid else pc, rho)
-        self.isotherms = Isotherms(self._pressure, self.gas_constant, 8 * rho, self.critical)
+        self.isotherms = Isotherms(
+            self._pressure, self.gas_constant, 8 * rho, self.critical, _LONGEST_STEP
+        )
         # CoolProp's rule for mixtures averages pure fluids at states where they may not exist.
         self.own_transport: list[str] = []
         if self._one_fluid:
-            thin = np.full(2, 1e-3 * rho), np.array([0.9, 1.1]) * Tc
-            self.own_transport = [n for n in TRANSPORT if np.isfinite(self._read(*thin, n)).any()]
+            # A correlation may fail in a whole region, so gas and liquid are both tried.
+            probes = rho * np.array([1e-3, 1e-3, 1.0, 2.5]), Tc * np.array([0.9, 1.1, 1.1, 0.8])
+            self.own_transport = [n for n in TRANSPORT if np.isfinite(self._read(*probes, n)).any()]
             self.T_enhancement = self._end_of_enhancement(rho / 2, 1.05 * Tc, 3 * Tc)
 
     def _end_of_enhancement(self, rho: float, cold: float, hot: float) -> float:
@@ -172,7 +111,11 @@ class ReferenceEquation(HelmholtzModel):
         }
         alpha = Jet(terms, T.order) + Jet.of_second_variable(list(rows[: len(ideal_getters)]))
         alpha = alpha.compose(rho / self._rho_reducing, self._T_reducing / T) + rho.log().change()
-        return T * (alpha - self._log_excess * np.log(rho.value)) * self.gas_constant
+        h, s = self._backend.zero_shift + self._zero_shift
+        return T * ((alpha - self._log_excess * np.log(rho.value)) * self.gas_constant - s) + h
+
+    def shift_zero(self, h: float, s: float) -> None:
+        self._zero_shift = self._zero_shift + np.array([h, s])
 
     def ideal_gibbs(self, p: Jet, T: Jet) -> Jet:
         RT = T * self.gas_constant
@@ -206,4 +149,4 @@ class ReferenceEquation(HelmholtzModel):
     def conductivity_enhancement(self, core: Core) -> Floats:
         enhancement, cold = np.zeros(len(core)), core.T < self.T_enhancement
         enhancement[cold] = self.transport("enhancement", core[cold])
-        return enhancement
+        return np.nan_to_num(enhancement)

@@ -53,6 +53,9 @@ class Dissociating(Model):
             total = total * smooth_step((T - _ONSET[0]) / (_ONSET[1] - _ONSET[0]))
         return T * total * -self.gas_constant
 
+    def shift_zero(self, h: float, s: float) -> None:
+        self._base.shift_zero(h, s)
+
     def ideal_gibbs(self, p: Jet, T: Jet) -> Jet:
         return self._gibbs(p, T) + self._base.ideal_gibbs(p, T)
 

@@ -1,5 +1,8 @@
 """The direct engine: any property from any input pair, with a status for each state."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from lutgen.config.load import ConfigSource, load_config
@@ -9,6 +12,7 @@ from lutgen.engine.factory import assemble
 from lutgen.engine.flash import P_MIN
 from lutgen.engine.jet import Jet
 from lutgen.engine.model import Model, ResidualFunction
+from lutgen.engine.referencestate import zero_shift
 from lutgen.fluids.composition import resolve_fluid
 from lutgen.fluids.water import water_vapor_pressure
 from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES, TRANSPORT, Floats, Mask
@@ -38,6 +42,13 @@ class Engine(Source):
         self.molar_mass, self.gas_constant = model.molar_mass, model.gas_constant
         self.critical = model.critical
         self.outputs = self._available()
+        if choice := fluid.reference_state:
+            model.shift_zero(*zero_shift(choice, fluid.phase, partial(self._unshifted, residual)))
+
+    def _unshifted(self, residual: ResidualFunction | None, phase: str | None, *query: Any) -> Core:
+        """Solve for the same fluid with its model's own zero, and with this phase imposed."""
+        fluid = self._fluid.model_copy(update={"reference_state": None, "phase": phase})
+        return Engine(fluid, residual)._solve(*query)
 
     def __repr__(self) -> str:
         return f"<Engine {self._fluid.eos}: {', '.join(self.composition)}; {self._range_text()}>"
@@ -53,6 +64,8 @@ class Engine(Source):
         text = f"the model holds {model.T_min:g} to {model.T_max:g} K, up to {model.p_max:g} Pa"
         if curve and not self._parts.boundary:
             text += f", with saturation from {curve.T_low:g} to {curve.critical.T:g} K"
+        if curve:
+            text += ", and no solid"
         return text + (f", {model.limit_text}" if model.limit_text else "")
 
     def _evaluate(self, query: Query, first: Floats, second: Floats) -> Columns:
@@ -63,13 +76,15 @@ class Engine(Source):
             core = self._solve(
                 query.pair, first[block], second[block], query.out_of_range == "clamp"
             )
-            status[block] = core.status
             answered = core.status < Status.OUT_OF_RANGE
-            for name, values in self._properties(core[answered], query.outputs).items():
+            held = core[answered]
+            for name, values in self._properties(held, query.outputs).items():
                 columns[name][block][answered] = values
+            status[block] = core.status
+            status[block][answered] = held.status
         for name, given in zip(query.pair, (first, second), strict=True):
             if name in columns:
-                np.copyto(columns[name], given, where=status == Status.OK)
+                np.copyto(columns[name], given, where=status < Status.CLAMPED)
         return columns
 
     @np.errstate(all="ignore")
@@ -94,7 +109,8 @@ class Engine(Source):
         core[asked] = self._parts.flash.solve(pair, a[asked], b[asked])
         if clamp:
             core.flag(moved, Status.CLAMPED)
-            core.status[(core.status == Status.OUT_OF_RANGE) & core.exists] = Status.CLAMPED
+            on_edge = np.isin(core.status, (Status.OUT_OF_RANGE, Status.SOLID)) & core.exists
+            core.status[on_edge] = Status.CLAMPED
         self._check_limits(core)
         return core
 
@@ -110,8 +126,7 @@ class Engine(Source):
             wet = parts.water_fraction * core.p > water_vapor_pressure(core.T) * (1 + 1e-9)
             core.status[core.two_phase & wet] = Status.BELOW_DEW_POINT
             refuse(wet, Status.BELOW_DEW_POINT)
-        if (curve := parts.one_phase.curve) and self._fluid.phase != "gas":
-            refuse(curve.freezes(core), Status.OUT_OF_RANGE)
+        refuse(parts.one_phase.freezing.excludes(core), Status.OUT_OF_RANGE)
         stable = (core.v_p_isentropic < 0) & (core.get("cv") > 0)
         if self._fluid.phase:
             stable &= core.T_h > 0
@@ -122,6 +137,7 @@ class Engine(Source):
 
     @np.errstate(all="ignore")
     def _properties(self, core: Core, names: tuple[str, ...]) -> dict[str, Floats]:
+        """Return properties. States where one of them is not sound become REDUCED_ACCURACY."""
         model, values = self._model, {}
         single = ~core.two_phase
         if any(name in ENGINE_ONLY_PROPERTIES for name in names):
@@ -153,9 +169,13 @@ class Engine(Source):
                 )
             elif name in TRANSPORT and self._parts.transport:
                 values[name] = np.full(len(core), np.nan)
-                values[name][single] = self._parts.transport(name, core[single])
+                doubtful = np.zeros(len(core), dtype=bool)
+                values[name][single], doubtful[single] = self._parts.transport(name, core[single])
+                core.flag(doubtful, Status.REDUCED_ACCURACY)
             else:
                 values[name] = core.get(name)
+            if name != "quality":  # A supercritical fluid has none.
+                core.flag(single & ~np.isfinite(values[name]), Status.REDUCED_ACCURACY)
         return values
 
     def _phase(self, core: Core) -> Floats:

@@ -1,15 +1,14 @@
 """Assemble the parts of an engine from a resolved [fluid] section."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.config.schema import Fluid
+from lutgen.engine.chung import Chung
 from lutgen.engine.constants import Constants, pair_values
 from lutgen.engine.coolprop import ReferenceEquation, coolprop_species
-from lutgen.engine.core import Core
 from lutgen.engine.cubic import FAMILIES, CubicMixture, barsuk_residual, fit_barsuk
 from lutgen.engine.dissociation import Dissociating
 from lutgen.engine.envelope import Envelope
@@ -20,16 +19,19 @@ from lutgen.engine.jet import Jet
 from lutgen.engine.leekesler import LeeKesler
 from lutgen.engine.mixtureflash import PhaseBoundary, ScreenedFlash, SplittingFlash
 from lutgen.engine.model import Model, ResidualFunction, ResidualModel
-from lutgen.engine.transport import Chung
+from lutgen.engine.transport import Transport
 from lutgen.engine.virial import bwr_model, virial_model
+from lutgen.fluids.solids import Solid, find_solid
 from lutlib._properties import TRANSPORT, Floats, Mask
+
+_SAME_TRIPLE_POINT = 0.01  # Data banks differ by up to this share of it.
 
 
 @dataclass
 class Parts:
     one_phase: Flash
     flash: Flash | ScreenedFlash
-    transport: Callable[[str, Core], Floats] | None
+    transport: Transport | None
     boundary: PhaseBoundary | None = None
     water_fraction: float = 0.0  # Of a gas mixture that is valid above its dew point only.
 
@@ -43,18 +45,18 @@ def assemble(fluid: Fluid, residual: ResidualFunction | None, notes: list[str]) 
     kij = np.array(pair_values(fluid.kij, names, 0.0))
     model: Model
     ideal = cubic = constants = None
-    transport: Callable[[str, Core], Floats] | None = None
+    transport: Transport | None = None
     if fluid.eos == "iapws-if97":
         if fluid.phase:
             raise ConfigError('IF97 has no metastable states here; use eos = "iapws95" with phase')
         model = IndustrialFormulation()
-        transport = model.transport
+        transport = Transport(model, TRANSPORT, None)
     elif not fluid.species:
         model = ReferenceEquation(composition)
         described = {name: coolprop_species(name) for name in names}
         constants = Constants.of(described, fluid.eos)
         estimate = Chung(model, x, constants, list(described.values()))
-        transport = _OwnOrEstimated(model, estimate)
+        transport = Transport(model, model.own_transport, estimate)
         if lacking := [name for name in TRANSPORT if name not in model.own_transport]:
             notes.append(f"{' and '.join(lacking)}: estimated by Chung's method, not by CoolProp")
     else:
@@ -67,12 +69,13 @@ def assemble(fluid: Fluid, residual: ResidualFunction | None, notes: list[str]) 
         elif any(shifts):
             raise ConfigError(f"volume_shift applies to eos = {', '.join(FAMILIES)} only")
         model = _analytic(fluid, ideal, constants, cubic, kij, residual, notes)
-        transport = Chung(model, x, constants, species) if constants else None
+        if constants:
+            transport = Transport(model, (), Chung(model, x, constants, species))
         if fluid.dissociation:
             model = Dissociating(model, composition, late_onset=fluid.dissociation is not True)
     if fluid.phase == "liquid" and model.critical is None:
         raise ConfigError(f'eos = "{fluid.eos}" has no liquid branch')
-    one_phase = Flash(model, fluid.phase)
+    one_phase = Flash(model, fluid.phase, _solid(fluid))
     parts = Parts(one_phase, one_phase, transport)
     if fluid.phase:
         return parts
@@ -96,14 +99,15 @@ def assemble(fluid: Fluid, residual: ResidualFunction | None, notes: list[str]) 
     return parts
 
 
-@dataclass(frozen=True)
-class _OwnOrEstimated:
-    model: ReferenceEquation
-    estimate: Chung
-
-    def __call__(self, name: str, core: Core) -> Floats:
-        own = name in self.model.own_transport
-        return self.model.transport(name, core) if own else self.estimate(name, core)
+def _solid(fluid: Fluid) -> Solid | None:
+    """Return a pure fluid's solid, unless the config gives the species another triple point."""
+    names = list(fluid.composition or {})
+    solid = find_solid(names[0]) if len(names) == 1 else None
+    if solid and fluid.species:
+        T_triple = fluid.species[names[0]].T_triple or 0.0
+        if abs(T_triple / solid.T_triple - 1) > _SAME_TRIPLE_POINT:
+            return None
+    return solid
 
 
 class _PublishedBoundary:

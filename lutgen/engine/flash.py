@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from lutgen.engine.core import Core, two_phase
+from lutgen.engine.freezing import FreezingLine, lowest_liquid_temperature
 from lutgen.engine.model import HelmholtzModel, Model
 from lutgen.engine.saturation import GUIDE_MARGIN, SaturationCurve
+from lutgen.fluids.solids import Solid
 from lutlib._properties import Floats, Integers, Mask
 from lutlib._roots import Outcome, find_root
 from lutlib._status import Status
@@ -18,6 +20,8 @@ from lutlib._status import Status
 Isobar = Callable[[Floats, str, Floats], Core]
 
 P_MIN = 1e-12  # Pa
+_ON_LINE = 1e-8  # A search that ends within this share of a limit of T has stopped there.
+_ROOM_T = 300.0  # K; it makes an excess of T, or of e / R, dimensionless.
 # For each pair without p: the property met along an isobar, and the one that then fixes p.
 _NESTED = {("rho", "T"): ("T", "rho"), ("rho", "e"): ("e", "rho"), ("h", "s"): ("h", "s")}
 
@@ -31,10 +35,12 @@ def mark(core: Core, outcome: Integers, branch_ends: Status = Status.OUT_OF_RANG
 
 
 class Flash:
-    def __init__(self, model: Model, phase: str | None) -> None:
+    def __init__(self, model: Model, phase: str | None, solid: Solid | None = None) -> None:
         self.model, self.phase = model, phase
-        condenses = model.critical and max(model.T_min, model.T_triple) < 0.999 * model.critical.T
-        self.curve = SaturationCurve(model) if condenses else None
+        T_low = lowest_liquid_temperature(model, solid, phase)
+        condenses = model.critical and T_low < 0.999 * model.critical.T
+        self.curve = SaturationCurve(model, T_low) if condenses else None
+        self.freezing = FreezingLine(model, self.curve, solid, phase)
         self._missing = Status.UNSTABLE if phase else Status.OUT_OF_RANGE
 
     def solve(self, pair: tuple[str, str], first: Floats, second: Floats) -> Core:
@@ -53,25 +59,32 @@ class Flash:
 
     def isobar(self, p: Floats, name: str, target: Floats) -> Core:
         """Return the states at p where T, h, s, e or rho has the target value."""
-        model = self.model
+        model, coldest = self.model, self.freezing.temperature(p)
         if name == "T":
-            T = np.clip(target, model.T_min, model.T_max)
+            T = np.clip(target, coldest, model.T_max)
             core = model.at(p, T, self.is_liquid(p, T))
             core.flag(np.abs(T / target - 1) > 1e-12, Status.OUT_OF_RANGE)
             core.flag(~core.exists, self._missing)
-            return core
-        low, high = np.full(p.size, model.T_min), np.full(p.size, model.T_max)
+            return self._name_solids(core)
+        low, high = coldest, np.full(p.size, model.T_max)
         liquid = np.full(p.size, self.phase == "liquid")
         guess = np.full(p.size, np.sqrt(max(model.T_min, 100.0) * min(model.T_max, 2000.0)))
         core = Core.missing(p.size)
         if self.curve and not self.phase:
             liquid = p >= self.curve.critical.p
-            low[liquid] = self.curve.T_low
             self._split_at_saturation(self.curve, p, name, target, core, (low, high, guess, liquid))
         one = ~core.two_phase
         core[one] = self.on_branch(
             p[one], name, target[one], low[one], high[one], guess[one], liquid[one]
         )
+        return self._name_solids(core)
+
+    def _name_solids(self, core: Core) -> Core:
+        """Give the freezing line's status to the states whose search stopped on it."""
+        if (stopped := np.flatnonzero(core.status == Status.OUT_OF_RANGE)).size:
+            coldest = self.freezing.temperature(core.p[stopped])
+            stopped = stopped[core.T[stopped] <= coldest * (1 + _ON_LINE)]
+            core.status[stopped] = self.freezing.status(core.p[stopped])
         return core
 
     def _excess(self, core: Core, name: str, target: Floats) -> tuple[Floats, Floats]:
@@ -99,10 +112,10 @@ class Flash:
             if not index.size:
                 break
             T = curve.rough_T(p[index]) * (1 + (-GUIDE_MARGIN if is_liquid else GUIDE_MARGIN))
-            T = np.maximum(T, curve.T_low)
+            T = np.maximum(T, low[index])
             probe = self.model.at(p[index], T, np.full(index.size, is_liquid))
             excess, slope = self._excess(probe, name, target[index])
-            plain = (excess > 0) & (T > curve.T_low) if is_liquid else excess < 0
+            plain = (excess > 0) & (T > low[index]) if is_liquid else excess < 0
             found = index[plain]
             bound[found], guess[found], liquid[found] = (
                 T[plain],
@@ -119,7 +132,6 @@ class Flash:
             low[index[quality >= 1]] = sides[0].T[quality >= 1] * (1 - 1e-11)
             inside = (quality > 0) & (quality < 1)
             core[index[inside]] = two_phase(*sides, quality)[inside]
-        low[liquid] = curve.T_low
 
     def on_branch(
         self, p: Floats, name: str, target: Floats, low: Floats, high: Floats, guess: Floats,
@@ -166,8 +178,10 @@ class Flash:
             too_low = (self.phase == "liquid") | (log_p < 7.0)
             value = np.where(core.exists, value, np.where(too_low, -np.inf, np.inf))
             if self.curve and not self.phase and inner != "T":
-                # Too cold for a vapour below the triple point: only a denser state can match.
-                too_cold = (a > 1e-9) | self.curve.freezes(core)
+                # Too cold for a vapour below the triple point. If it is too thin as well, or no
+                # thinner vapour is colder, only a denser state can match.
+                coldest = core.T <= model.T_min * (1 + _ON_LINE)
+                too_cold = (a > 1e-9) & (coldest | ((b < 0) & (outer == "rho")))
                 value[too_cold & (core.p < self.curve.p_limits[0])] = -np.inf
             return value, sign * core.p * (b_p - b_h * a_p / a_h)
 
@@ -194,35 +208,52 @@ class Flash:
         return two_phase(liquid, vapor, np.where((quality > 0) & (quality < 1), quality, np.nan))
 
     def _isochore(self, model: HelmholtzModel, rho: Floats, name: str, target: Floats) -> Core:
-        curve = None if self.phase else self.curve
-
-        def at(T: Floats, i: Any) -> Core:
-            core = model.at_density(rho[i], T)
-            if curve and (cold := np.flatnonzero(T <= curve.T_top)).size:
-                mixed = self._in_dome(curve, rho[i][cold], T[cold])
-                core[cold[mixed.two_phase]] = mixed[mixed.two_phase]
-                core.v[curve.freezes(core)] = np.nan
-            return core
-
-        def residual(T: Floats, i: Integers) -> tuple[Floats, Floats]:
-            core, scale = at(T, i), model.gas_constant * 300.0
-            value = (core.get("e") - target[i]) / scale
-            return np.where(core.exists, value, -np.inf), core.get("cv") / scale
-
+        """Return the states at rho where T or e has the target value."""
+        # An isochore may cross the melting line twice, so the first search ignores that line.
         if name == "T":
             T = np.clip(target, model.T_min, model.T_max)
-            outcome = np.where(np.abs(T / target - 1) > 1e-12, Outcome.BEYOND_BOUND, Outcome.FOUND)
+            core = self._at_density(model, rho, T)
+            core.flag(np.abs(T / target - 1) > 1e-12, Status.OUT_OF_RANGE)
         else:
-            start = 1.5 * model.critical.T if model.critical else 500.0
-            T, outcome = find_root(
-                residual, model.T_min, model.T_max, np.full(rho.size, start), end_tolerance=1e-13
+            core = self._search_isochore(model, rho, name, target, self.freezing.excludes_cold)
+        if (frozen := self.freezing.excludes(core)).any():
+            core[frozen] = self._search_isochore(
+                model, rho[frozen], name, target[frozen], self.freezing.excludes
             )
-        core = mark(at(T, slice(None)), outcome)
         core.flag(~core.exists, Status.OUT_OF_RANGE)
         if self.phase and model.critical:
             other = (core.liquid > 0) != (self.phase == "liquid")
             core.flag((core.T < model.critical.T) & other, Status.UNSTABLE)
+        return self._name_solids(core)
+
+    def _at_density(self, model: HelmholtzModel, rho: Floats, T: Floats) -> Core:
+        core, curve = model.at_density(rho, T), None if self.phase else self.curve
+        if curve and (cold := np.flatnonzero(T <= curve.T_top)).size:
+            mixed = self._in_dome(curve, rho[cold], T[cold])
+            core[cold[mixed.two_phase]] = mixed[mixed.two_phase]
         return core
+
+    def _search_isochore(
+        self,
+        model: HelmholtzModel,
+        rho: Floats,
+        name: str,
+        target: Floats,
+        too_cold: Callable[[Core], Mask],
+    ) -> Core:
+        scale = _ROOM_T * (1.0 if name == "T" else model.gas_constant)
+
+        def residual(T: Floats, i: Integers) -> tuple[Floats, Floats]:
+            core = self._at_density(model, rho[i], T)
+            value = (core.get(name) - target[i]) / scale
+            # Far above its highest pressure, an equation's e may fall as T rises.
+            value[core.p > model.p_max * (1 + 1e-10)] = np.inf
+            value[too_cold(core) | ~core.exists] = -np.inf
+            return value, (np.ones(T.size) if name == "T" else core.get("cv")) / scale
+
+        start = np.full(rho.size, 1.5 * model.critical.T if model.critical else 500.0)
+        T, outcome = find_root(residual, model.T_min, model.T_max, start, end_tolerance=1e-13)
+        return mark(self._at_density(model, rho, T), outcome)
 
     def _with_quality(self, name: str, values: Floats, quality: Floats) -> Core:
         if self.curve is None:

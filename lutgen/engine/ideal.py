@@ -178,6 +178,7 @@ class IdealGas:
         self, species: Mapping[str, Species], fractions: Floats, choice: str | None
     ) -> None:
         self.fractions = fractions
+        self._h_shift = self._s_shift = 0.0
         self.masses = np.array(
             [required(*item, "molar_mass", "a fluid") for item in species.items()]
         )
@@ -188,6 +189,10 @@ class IdealGas:
         if self.T_min >= self.T_max:
             raise ConfigError("the species' heat capacities share no temperature range")
 
+    def shift_zero(self, h: float, s: float) -> None:
+        """Add to molar h/R, in K, and to s/R."""
+        self._h_shift, self._s_shift = self._h_shift + h, self._s_shift + s
+
     def gibbs(self, T: Floats, order: int, fractions: Floats | None = None) -> Jet:
         """Return molar g/R in K at 101325 Pa, mixing entropy included, as a series in T.
 
@@ -195,7 +200,7 @@ class IdealGas:
         """
         x = self.fractions if fractions is None else fractions
         mixing = (x * np.log(np.maximum(x, 1e-300))).sum(axis=0)
-        total = Jet.variables(0, T, order)[1] * mixing
+        total = Jet.variables(0, T, order)[1] * (mixing - self._s_shift) + self._h_shift
         for share, each in zip(x, self._correlations, strict=True):
             total = total + each.gibbs(T, order) * share
         return total

@@ -3,13 +3,17 @@
 import numpy as np
 from numpy.polynomial import polynomial
 
-from lutgen.engine.coolprop import Backend
+from lutgen.engine.backend import Backend
 from lutgen.engine.core import Core, StateJets
 from lutgen.engine.jet import Jet
 from lutgen.engine.model import CriticalPoint, Model
 from lutlib._properties import Floats, Mask
 
 _TERMS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))  # Powers of dp and dT.
+# CoolProp refuses pressures below this rounded value of the vapour pressure at 273.15 K. States
+# that lie short of it by rounding alone take the properties of their neighbours.
+_LOWEST_P, _SATURATION_AT_0_C = 611.213, 611.2126
+_WARMER = 1e-4  # K; a step that keeps a neighbouring state above 273.15 K.
 
 
 class IndustrialFormulation(Model):
@@ -24,6 +28,10 @@ class IndustrialFormulation(Model):
 
     def __init__(self) -> None:
         self._backend = Backend("IF97", {"Water": 1.0})
+        self._h_shift = self._s_shift = 0.0
+
+    def shift_zero(self, h: float, s: float) -> None:
+        self._h_shift, self._s_shift = self._h_shift + h, self._s_shift + s
 
     def estimate_vapor_pressure(self, T: Floats) -> Floats:
         return np.asarray(self._backend.read("QT", 0.0 * T, T, "p")[0])
@@ -40,10 +48,16 @@ class IndustrialFormulation(Model):
         )
         return nudged
 
+    def _read(self, p: Floats, T: Floats, liquid: Mask, *getters: str) -> Floats:
+        short = (p < _LOWEST_P) & (p > _SATURATION_AT_0_C)
+        p, T = np.where(short, _LOWEST_P, p), np.where(short & ~liquid, T + 0.1 * _WARMER, T)
+        return self._backend.read("PT", p, T, *getters)
+
     def _gibbs(self, p: Floats, T: Floats, liquid: Mask) -> Floats:
         """Return the Taylor coefficients `_TERMS` of g, at stable states."""
         getters = ("rhomass", "hmass", "smass", "cpmass", "cvmass", "speed_sound")
-        rho, h, s, cp, cv, c = self._backend.read("PT", p, T, *getters)
+        rho, h, s, cp, cv, c = self._read(p, T, liquid, *getters)
+        h, s = h + self._h_shift, s + self._s_shift
         v_p = -cp / (cv * (rho * c) ** 2)
         v_T = np.sqrt(np.maximum(cp - cv, 0) * -v_p / T)
         cold = liquid & (T < 278.0)  # Below its density maximum, water shrinks as it warms.
@@ -91,7 +105,9 @@ class IndustrialFormulation(Model):
 
     def fundamental_derivative(self, core: Core) -> Floats:
         """From a short step along the isentrope, away from saturation."""
-        liquid, c = core.liquid > 0, core.get("c")
+        liquid = core.liquid > 0
+        core = self.at(core.p, np.maximum(core.T, self.T_min + _WARMER), liquid)
+        c = core.get("c")
         slopes = []
         for sign in (1.0, -1.0):
             dp = sign * 1e-6 * c**2 / core.v
@@ -101,12 +117,13 @@ class IndustrialFormulation(Model):
 
     def phase_imbalance(self, p: Floats, T: Floats) -> tuple[Floats, Floats, Floats]:
         """IF97 states its saturation curve; equal fugacity holds there only approximately."""
-        saturated, colder = (self.estimate_vapor_pressure(t) for t in (T, T - 1e-5))
-        return np.log(p / saturated), np.ones(p.size), np.log(colder / saturated) / 1e-5
+        step = np.where(T < self.T_triple, 1e-5, -1e-5)  # Away from the curve's nearer end.
+        saturated, beside = (self.estimate_vapor_pressure(t) for t in (T, T + step))
+        return np.log(p / saturated), np.ones(p.size), np.log(saturated / beside) / step
 
     def transport(self, name: str, core: Core) -> Floats:
         held = self._on_branch(core.p, core.T, core.liquid > 0)
-        return np.asarray(self._backend.read("PT", held, core.T, name)[0])
+        return np.asarray(self._read(held, core.T, core.liquid > 0, name)[0])
 
     @staticmethod
     def region(core: Core) -> Floats:

@@ -46,6 +46,10 @@ class Model(ABC):
     def jets(self, p: Floats, T: Floats, liquid: Mask, order: int) -> StateJets:
         """Expand the state on a branch, from the potential's series of this order."""
 
+    @abstractmethod
+    def shift_zero(self, h: float, s: float) -> None:
+        """From now on, add h in J/kg to every enthalpy and s in J/(kg K) to every entropy."""
+
     def ideal_gibbs(self, p: Jet, T: Jet) -> Jet | None:
         """Return g of the ideal gas, in the variables (p, T), if the model has one."""
         return None
@@ -58,6 +62,10 @@ class Model(ABC):
 
     def fundamental_derivative(self, core: Core) -> Floats:
         return self.jets(core.p, core.T, core.liquid > 0, 3).fundamental_derivative()
+
+    def transport(self, name: str, core: Core) -> Floats:
+        """Return "viscosity" or "conductivity" by the model's own correlation; NaN if none."""
+        return np.full(len(core), np.nan)
 
     def conductivity_enhancement(self, core: Core) -> Floats:
         """Return the critical part of the conductivity, where the model tells it apart."""
@@ -125,6 +133,9 @@ class SemiIdealModel(Model):
         self.molar_mass, self.T_min, self.T_max = ideal.molar_mass, ideal.T_min, ideal.T_max
         self.gas_constant = GAS_CONSTANT / ideal.molar_mass
 
+    def shift_zero(self, h: float, s: float) -> None:
+        self.ideal.shift_zero(h / self.gas_constant, s / self.gas_constant)
+
     def ideal_gibbs(self, p: Jet, T: Jet) -> Jet:
         standard = self.ideal.gibbs(T.value, T.order)
         return (standard + T * (p / REFERENCE_P).log()) * self.gas_constant
@@ -139,7 +150,10 @@ class Isotherms:
         gas_constant: float,
         rho_max: float,
         critical: CriticalPoint | None,
+        longest_step: float = np.inf,
     ) -> None:
+        """`longest_step` bounds a step to higher density, as a share of the critical density."""
+        self._longest_step = longest_step * critical.rho if critical else np.inf
         self._pressure, self._gas_constant = pressure, gas_constant
         self._rho_max, self._critical = rho_max, critical
 
@@ -169,7 +183,9 @@ class Isotherms:
             pressure, slope = self._pressure(rho, T[i])
             side = unstable[i]
             value = np.where((slope > 0) | np.isnan(side), (pressure - p[i]) * scale[i], side)
-            return value, slope * scale[i]
+            # A steeper slope shortens Newton's step.
+            least = np.where(slope > 0, (p[i] - pressure) / self._longest_step, slope)
+            return value, np.maximum(slope, least) * scale[i]
 
         rho, outcome = find_root(residual, low, high, start, probe_bounds=False)
         found = outcome == Outcome.FOUND

@@ -22,10 +22,10 @@ GUIDE_MARGIN = 2e-3
 class SaturationCurve:
     """From the lowest temperature of the liquid to just below the critical point."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, T_low: float) -> None:
         assert model.critical is not None
         self._model, self.critical = model, model.critical
-        self.T_low = max(model.T_min, model.T_triple)
+        self.T_low = T_low
         self.T_top = self.critical.T * (1 - _CRITICAL_GAP)
 
     @cached_property
@@ -47,11 +47,17 @@ class SaturationCurve:
         low, top = np.exp(self._guide[1].x[[0, -1]])
         return float(low), float(top)
 
+    @property
+    def slope_at_start(self) -> float:
+        """The slope of ln p in -1/T, in K: nearly the enthalpy of vaporisation over R."""
+        spline = self._guide[0]
+        return float(spline(spline.x[0], 1))
+
     def rough_p(self, T: Floats) -> Floats:
         """Below the curve's lowest temperature, ln p continues as a straight line in 1/T."""
         spline = self._guide[0]
         x = np.maximum(-1 / T, spline.x[0])
-        return np.asarray(np.exp(spline(x) + spline(spline.x[0], 1) * (-1 / T - x)))
+        return np.asarray(np.exp(spline(x) + self.slope_at_start * (-1 / T - x)))
 
     def rough_T(self, p: Floats) -> Floats:
         return np.asarray(np.clip(-1 / self._guide[1](np.log(p)), self.T_low, self.T_top))
@@ -65,14 +71,6 @@ class SaturationCurve:
         liquid, vapor = Core.missing(values.size), Core.missing(values.size)
         liquid[held], vapor[held] = self._solve(name, known, guess)
         return liquid, vapor
-
-    def freezes(self, core: Core) -> Mask:
-        """Say which states lie below the liquid's lowest temperature and are no thin vapour."""
-        cold = core.T < self.T_low * (1 - 1e-8)
-        if cold.any():
-            thin = core.v > self.at("T", np.array([self.T_low]))[1].v
-            cold &= ~(thin & (core.T_h > 0) & (core.p > 0) & (core.p <= self.rough_p(core.T)))
-        return cold
 
     def is_liquid(self, p: Floats, T: Floats) -> Mask:
         """Say where the liquid branch has the lower Gibbs energy."""

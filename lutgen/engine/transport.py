@@ -1,105 +1,50 @@
-"""Viscosity and conductivity by the method of Chung, Ajlan, Lee and Starling (1988).
-
-The constants and mixing rules are those in Poling, Prausnitz and O'Connell (2001), chapters 9
-and 10. There is no critical enhancement.
-"""
+"""A fluid's viscosity and conductivity: from its own correlations, or else estimated."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from lutgen.config.schema import Species
-from lutgen.engine.constants import Constants
+from lutgen.engine.chung import Chung
 from lutgen.engine.core import Core
-from lutgen.engine.ideal import REFERENCE_P
-from lutgen.engine.jet import Jet
 from lutgen.engine.model import Model
-from lutlib._properties import Floats
+from lutlib._properties import TRANSPORT, Floats, Mask
 
-# Columns: constant, and per unit of acentric factor, reduced dipole^4 and association.
-_VISCOSITY = np.array([
-    (6.324, 50.412, -51.680, 1189.0), (1.210e-3, -1.154e-3, -6.257e-3, 0.03728),
-    (5.283, 254.209, -168.48, 3898.0), (6.623, 38.096, -8.464, 31.42),
-    (19.745, 7.630, -14.354, 31.53), (-1.900, -12.537, 4.985, -18.15),
-    (24.275, 3.450, -11.291, 69.35), (0.7972, 1.117, 0.01235, -4.117),
-    (-0.2382, 0.06770, -0.8163, 4.025), (0.06863, 0.3479, 0.5926, -0.727),
-])  # fmt: skip
-_CONDUCTIVITY = np.array([
-    (2.4166, 0.74824, -0.91858, 121.72), (-0.50924, -1.5094, -49.991, 69.983),
-    (6.6107, 5.6207, 64.760, 27.039), (14.543, -8.9139, -5.6379, 74.344),
-    (0.79274, 0.82019, -0.69369, 6.3173), (-5.8634, 12.801, 9.5893, 65.529),
-    (91.089, 128.11, -54.217, 523.81),
-])  # fmt: skip
+# Some correlations have a pole in the cold, compressed liquid. Beyond these values, in Pa s and
+# W/(m K), they describe a glass or a metal.
+_LARGEST = {"viscosity": 1e6, "conductivity": 1e2}
 
 
-class Chung:
-    """The mixture as one fluid, in the method's own units: cm3/mol, g/mol and debye."""
+@dataclass(frozen=True)
+class Transport:
+    """`own` names the properties that the model has a correlation for."""
 
-    def __init__(
-        self, model: Model, fractions: Floats, constants: Constants, species: Sequence[Species]
-    ) -> None:
-        def pairs(values: Floats) -> Floats:
-            return np.sqrt(np.outer(values, values))
+    model: Model
+    own: Sequence[str]
+    estimate: Chung | None
 
-        self._model = model
-        weights = np.outer(fractions, fractions)
-        grams = 1000 * np.array([each.molar_mass for each in species])
-        size, Tc = pairs(np.cbrt(1e6 * constants.vc)), pairs(constants.Tc)
-        pair_mass = 2 * np.outer(grams, grams) / np.add.outer(grams, grams)
-        dipoles = pairs(np.array([each.dipole_debye or 0.0 for each in species]))
-        acentric = np.add.outer(constants.acentric, constants.acentric) / 2
-        self._vc = (weights * size**3).sum()
-        self._Tc = (weights * Tc * size**3).sum() / self._vc
-        self._mass = (
-            (weights * Tc * size**2 * np.sqrt(pair_mass)).sum() / (self._Tc * self._vc ** (2 / 3))
-        ) ** 2
-        # The fits have poles at the negative acentric factors of the quantum gases.
-        self._acentric = max((weights * acentric * size**3).sum() / self._vc, 0.0)
-        dipole = (
-            131.3**4
-            * self._vc
-            * (weights * dipoles**4 / size**3).sum()
-            / (self._vc * self._Tc) ** 2
-        )
-        association = (
-            weights * pairs(np.array([each.association or 0.0 for each in species]))
-        ).sum()
-        self._shape = np.array([1.0, self._acentric, dipole, association])
+    def __call__(self, name: str, core: Core) -> tuple[Floats, Mask]:
+        """Return the values in one phase, and where they are doubtful.
 
-    def __call__(self, name: str, core: Core) -> Floats:
-        """Return "viscosity" in Pa s or "conductivity" in W/(m K)."""
-        packing = 1e-6 * self._vc / (6 * core.v * self._model.molar_mass)
-        Tr = core.T / self._Tc
-        t = 1.2593 * Tr
-        collision = (
-            1.16145 * t**-0.14874 + 0.52487 * np.exp(-0.7732 * t) + 2.16178 * np.exp(-2.43787 * t)
-        )
-        unit = 36.344e-7 * np.sqrt(self._mass * self._Tc) / self._vc ** (2 / 3)
-        dilute = unit * np.sqrt(t) / collision * (self._shape @ (1.0, -0.2756, 0.059035, 1.0))
-        k = (_VISCOSITY if name == "viscosity" else _CONDUCTIVITY) @ self._shape
-        contact = (1 - packing / 2) / (1 - packing) ** 3
-        crowding = -k[0] * np.expm1(-k[3] * packing) / packing + contact * (
-            k[1] * np.exp(k[4] * packing) + k[2]
-        )
-        crowding /= k[0] * k[3] + k[1] + k[2]
-        kinetic, collisional = (
-            dilute * (1 / crowding + k[5] * packing),
-            k[6] * packing**2 * crowding,
-        )
-        if name == "viscosity":
-            value = kinetic + unit * collisional * np.exp(k[7] + k[8] / t + k[9] / t**2)
+        A value is doubtful where the usual method fails. It is then a rougher estimate, or NaN.
+        """
+        if name in self.own:
+            values = self.model.transport(name, core)
+            doubtful = ~_is_sound(name, values)
+            if self.estimate and doubtful.any():
+                values[doubtful] = self.estimate(name, core[doubtful])
         else:
-            kilograms = self._mass / 1000
-            scale = 3.586e-3 * np.sqrt(self._Tc / kilograms) / self._vc ** (2 / 3)
-            value = 31.2 * kinetic * self._internal_modes(core.T) / kilograms
-            value += scale * collisional * np.sqrt(Tr)
-        return np.where(value > 0, value, np.nan)
+            assert self.estimate is not None
+            values, doubtful = self.estimate(name, core), self.estimate.is_rough(name, core)
+        sound = _is_sound(name, values)
+        return np.where(sound, values, np.nan), doubtful | ~sound
 
-    def _internal_modes(self, T: Floats) -> Floats:
-        ideal = self._model.ideal_gibbs(*Jet.variables(np.full(T.size, REFERENCE_P), T, 2))
-        assert ideal is not None
-        alpha = -T * ideal.partial(0, 2) / self._model.gas_constant - 2.5
-        beta = 0.7862 - 0.7109 * self._acentric + 1.3168 * self._acentric**2
-        collisions = 2.0 + 10.5 * (T / self._Tc) ** 2
-        gain = 0.215 + 0.28288 * alpha - 1.061 * beta + 0.26665 * collisions
-        return np.asarray(1 + alpha * gain / (0.6366 + beta * collisions + 1.061 * alpha * beta))
+    def warning(self, core: Core) -> str | None:
+        """Say so if, at some of these states, a property is an estimate known to be poor."""
+        estimated = [name for name in TRANSPORT if name not in self.own]
+        weakness = self.estimate.weakness(core) if self.estimate and estimated else None
+        return weakness and f"{' and '.join(estimated)}: only estimated, by Chung; {weakness}"
+
+
+def _is_sound(name: str, values: Floats) -> Mask:
+    return (values > 0) & (values < _LARGEST[name])
