@@ -10,13 +10,13 @@ from lutlib._comparison import (
     Evaluator,
     ask_reference,
     by_name,
-    compare,
     compare_bounded,
     in_pieces,
     joined,
     tolerances,
 )
-from lutlib._properties import INPUT_PAIRS, Floats, Integers
+from lutlib._otherpairs import errors_by_inputs
+from lutlib._properties import Floats, Integers, Mask
 from lutlib._report import ErrorReport, Errors
 from lutlib._state import StateSource
 from lutlib._status import Status
@@ -25,7 +25,6 @@ from lutlib._tabledata import CellFlag
 
 _MOST_CELLS = 80_000  # A larger mesh is sampled in this many cells, and then around the worst.
 _WORST_CELLS = 12  # For each property, this many are searched densely.
-FIRST_ORDER = ("p", "T", "rho", "e", "h", "s")
 
 
 class Survey:
@@ -37,7 +36,7 @@ class Survey:
     """
 
     def __init__(self, table: Table, evaluate: Evaluator, seed: int = 0, threads: int = 1) -> None:
-        self.table, self._threads = table, threads
+        self.table, self._evaluate, self._threads = table, evaluate, threads
         data, random = table._data, np.random.default_rng(seed)
 
         def some(cells: Integers, most: int) -> Integers:
@@ -79,23 +78,16 @@ class Survey:
 
     def cells(self) -> Integers:
         """Return the number of the cell in which each state lies."""
-        data, values = self.table._data, by_name(self.rows)
-        i, j = sampling.cell_indices(data, *(values[name] for name in data.axes))
-        return np.asarray(i * (len(data.y) - 1) + j)
+        return sampling.cell_numbers(self.table._data, by_name(self.rows))
 
     def _worst_cells(self) -> Integers:
         comparison, cells = self.comparison, self.cells()
-        found = []
-        for name, errors in comparison.errors.items():
-            for part in (~comparison.apart(name), comparison.apart(name)):
-                index = np.flatnonzero(part & (errors > 0))
-                if index.size > 20 * _WORST_CELLS:
-                    index = index[
-                        np.argpartition(-errors[index], 20 * _WORST_CELLS)[: 20 * _WORST_CELLS]
-                    ]
-                ranked = cells[index[np.argsort(-errors[index], kind="stable")]]
-                found += list(dict.fromkeys(ranked.tolist()))[:_WORST_CELLS]
-        return np.unique(np.array(found, dtype=int))
+        worst = [
+            sampling.worst_apart(np.where(part & (errors > 0), errors, np.nan), cells, _WORST_CELLS)
+            for name, errors in comparison.errors.items()
+            for part in (~comparison.apart(name), comparison.apart(name))
+        ]
+        return np.unique(cells[np.concatenate(worst)])
 
     def report(self) -> ErrorReport:
         table, values, comparison = self.table, by_name(self.rows), self.comparison
@@ -112,24 +104,13 @@ class Survey:
             p99[name], median[name] = map(
                 float, np.nanquantile(typical, (0.99, 0.5), method="higher")
             )
-        by_inputs = {}
-        for pair in INPUT_PAIRS:
-            if pair not in (table._data.axes, ("p", "T")) and pair[1] != "quality":
-                names = tuple(name for name in FIRST_ORDER if name not in pair)
-                other = in_pieces(
-                    partial(compare, table, pair=pair, names=names), self.rows, self._threads
-                )
-                regular = ~(other.reduced | comparison.reduced)
-                by_inputs[",".join(pair)] = _largest(
-                    {name: errors[regular] for name, errors in other.errors.items()}
-                )
         return ErrorReport(
             max_error=largest,
             p99_error=p99,
             median_error=median,
             worst=worst,
             tolerance={name: bound for name, bound in tolerances(table).items() if name in largest},
-            max_error_by_inputs=by_inputs,
+            max_error_by_inputs=errors_by_inputs(table, self.rows, self._evaluate, self._threads),
             reduced_cells=int(np.count_nonzero(table._data.cell_flags & CellFlag.REDUCED)),
             rough_transport_cells=int(
                 np.count_nonzero(table._data.cell_flags & CellFlag.ROUGH_TRANSPORT)
@@ -148,11 +129,15 @@ def _largest(errors: dict[str, Floats]) -> Errors:
     return {name: float(value) for name, value in found.items() if not np.isnan(value)}
 
 
-def unstable_cells(table: Table) -> Integers:
-    """Return the numbers of the cells where c^2 or cv is not positive, from nine places in each."""
+def unstable_cells(table: Table, among: Mask | None = None) -> Integers:
+    """Return the numbers of the cells where c^2 or cv is not positive, from nine places in each.
+
+    By default, all cells are tried but those in which the model itself is unsound.
+    """
     data, shares = table._data, 0.001 + 0.998 * sampling.lattice(3)
-    held = np.flatnonzero(sampling.held_cells(data))
-    found = []
+    among = data.cell_flags & CellFlag.UNSOUND == 0 if among is None else among
+    held = np.flatnonzero(sampling.held_cells(data) & among)
+    found = [np.empty(0, dtype=int)]
     for start in range(0, held.size, 20_000):
         cells = held[start : start + 20_000]
         state = sampling.at_axes(

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from lutlib._state import StateSource
 from lutlib._status import Phase, Status
 from lutlib._table import Table
 
-# Turns states (p, T, quality) into one row for each of `PROPERTIES`, NaN where there is none.
+# Turns states (p, T, quality) into one row for each of `PROPERTIES`, NaN where there is none, and
+# a last row for the reference's `Doubt`.
 Evaluator = Callable[[Floats], Floats]
 Values = Mapping[str, Floats]
 
@@ -38,6 +40,14 @@ _FLOORS: dict[str, Callable[[Values], Any]] = {
 }
 
 
+class Doubt(IntEnum):
+    """What a reference answers with reduced accuracy. A table must not vouch for it either."""
+
+    NONE = 0
+    TRANSPORT = 1
+    STATE = 2
+
+
 def ask_reference(reference: StateSource, states: Floats) -> Floats:
     """Evaluate any object with a ``state()`` method, as an `Evaluator` does."""
     options: dict[str, Any] = {}
@@ -46,7 +56,7 @@ def ask_reference(reference: StateSource, states: Floats) -> Floats:
         options["out_of_range"] = "nan"
     if isinstance(reference, Source):
         options["outputs"] = tuple(name for name in PROPERTIES if name in reference.outputs)
-    rows = np.full((len(PROPERTIES), states.shape[1]), np.nan)
+    rows = np.full((len(PROPERTIES) + 1, states.shape[1]), np.nan)
     p, T, quality = states
     for name, second, part in (
         ("T", T, np.isnan(quality)),
@@ -54,18 +64,32 @@ def ask_reference(reference: StateSource, states: Floats) -> Floats:
     ):
         if not part.any():
             continue
-        answer = reference.state(p=p[part], **{name: second[part]}, **options)
         given = {"p": p[part], name: second[part]}
-        good = np.asarray(getattr(answer, "status", Status.OK)) == Status.OK
+        answer = reference.state(**given, **options)
+        status = np.asarray(getattr(answer, "status", Status.OK))
+        good = status == Status.OK
+        if isinstance(reference, Source):
+            good = status <= Status.REDUCED_ACCURACY
+            rows[-1, part] = _doubt(reference, given, status == Status.REDUCED_ACCURACY)
         if name == "T":  # A mixture that splits is no state of a table.
             good = good & (np.asarray(getattr(answer, "phase", Phase.GAS)) != Phase.TWO_PHASE)
-        for row, key in zip(rows, PROPERTIES, strict=True):
+        for row, key in zip(rows[:-1], PROPERTIES, strict=True):
             row[part] = np.where(good, getattr(answer, key, given.get(key, np.nan)), np.nan)
     return rows
 
 
+def _doubt(reference: Source, inputs: Values, reduced: Mask) -> Floats:
+    """Ask again without transport, to learn what reduced the accuracy."""
+    doubt = np.full(reduced.size, float(Doubt.NONE))
+    if reduced.any():
+        again: dict[str, Any] = {name: values[reduced] for name, values in inputs.items()}
+        status = reference.state(**again, outputs=("c",), out_of_range="nan").status
+        doubt[reduced] = np.where(status == Status.OK, Doubt.TRANSPORT, Doubt.STATE)
+    return doubt
+
+
 def by_name(rows: Floats) -> dict[str, Floats]:
-    return dict(zip(PROPERTIES, rows, strict=True))
+    return dict(zip((*PROPERTIES, "doubt"), rows, strict=True))
 
 
 def error_scale(name: str, expected: Values, gas_constant: float) -> Any:

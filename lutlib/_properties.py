@@ -63,6 +63,8 @@ ENGINE_ONLY_PROPERTIES = {
     "fugacity_coefficient": Property("1", "fugacity over pressure"),
 }
 
+FIRST_ORDER = ("p", "T", "rho", "e", "h", "s")  # What the input pairs are made of.
+
 # Properties that are no low derivative of the potential: each has a surface of its own.
 SURFACES = ("viscosity", "conductivity", "fundamental_derivative")
 TRANSPORT = SURFACES[:2]

@@ -4,6 +4,7 @@ A state is a column (p, T, quality), with NaN for the quality in one phase. The 
 places in its cells into such states, so a reference need answer only (p, T) and (p, quality).
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from lutlib._tabledata import CellFlag, TableData
 # A cubic spline's error peaks in mid-cell, that of its slope near 0.21 and 0.79 of the cell, and
 # that of its curvature at the nodes. A quintic's curvature peaks near 0.12 and in mid-cell.
 PEAKS = np.array([(0.0, 0.0), (0.5, 0.5), (0.22, 0.22), (0.78, 0.78), (0.22, 0.78), (0.78, 0.22)])
+_RANKED = 20  # Only so many of the worst states are sorted, for each one that is sought.
+_ODDS_PER_CELL = 5.0  # In the dome, a step of one cell changes ln(quality / (1 - quality)) by this.
 
 
 def lattice(count: int) -> Floats:
@@ -59,6 +62,22 @@ def cell_indices(data: TableData, x: Floats, y: Floats) -> tuple[Integers, Integ
     )
 
 
+def cell_numbers(data: TableData, states: Mapping[str, Floats]) -> Integers:
+    """Return the number of the cell in which each state lies."""
+    i, j = cell_indices(data, *(states[name] for name in data.axes))
+    return np.asarray(i * (len(data.y) - 1) + j)
+
+
+def worst_apart(errors: Floats, cells: Integers, count: int) -> Integers:
+    """Return the states with the largest errors, up to `count`, each in another cell."""
+    index = np.flatnonzero(errors >= 0)
+    if index.size > _RANKED * count:
+        index = index[np.argpartition(-errors[index], _RANKED * count)[: _RANKED * count]]
+    ranked = index[np.argsort(-errors[index], kind="stable")]
+    first_in_cell = np.sort(np.unique(cells[ranked], return_index=True)[1])
+    return np.asarray(ranked[first_in_cell[:count]])
+
+
 def at_axes(table: Table, x: Floats, y: Floats, outputs: tuple[str, ...], **options: Any) -> Any:
     options |= dict(zip(table._data.axes, (x, y), strict=True))
     return table.state(outputs=outputs, **options)
@@ -100,6 +119,30 @@ def band_states(table: Table, random: np.random.Generator) -> Floats:
         states.append([p, temperature(inside), inside])
     joined = np.hstack(states)
     return joined[:, (joined[1] >= data.T_min) & (joined[1] <= data.T_max)]
+
+
+def states_around(
+    table: Table, centres: Mapping[str, Floats], reach: float, random: np.random.Generator
+) -> Floats:
+    """Return a random state within `reach` cells of each centre, and in the same phase.
+
+    Those that would leave the table or the phase come to lie on its edge.
+    """
+    data, (x, y) = table._data, (centres[name] for name in table._data.axes)
+    i, j = cell_indices(data, x, y)
+    along_x, along_y = random.uniform(-reach, reach, (2, x.size))
+    x, y = x + along_x * np.diff(data.x)[i], y + along_y * np.diff(data.y)[j]
+    moved = at_axes(table, x, y, ("p", "T", "phase"), out_of_range="clamp")
+    p, T = np.clip(moved.p, data.p_min, data.p_max), np.clip(moved.T, data.T_min, data.T_max)
+    in_dome = centres["phase"] == Phase.TWO_PHASE
+    if data.band.size and not data.band_status:
+        saturated = table.state(p=p, quality=0.5, outputs=("T",), out_of_range="nan").T
+        colder, hotter = np.fmin(T, saturated * (1 - 1e-7)), np.fmax(T, saturated * (1 + 1e-7))
+        T = np.where(centres["phase"] == Phase.LIQUID, colder, hotter)
+    quality = np.where(in_dome, centres["quality"], np.nan)
+    tilt = np.exp(_ODDS_PER_CELL * along_y)
+    states = np.array([p, T, quality * tilt / (1 - quality + quality * tilt)])
+    return states[:, (T >= data.T_min) & (T <= data.T_max)]
 
 
 def critical_states(table: Table) -> Floats:

@@ -37,6 +37,7 @@ class CellFlag(IntFlag):
     CUT = 2
     REDUCED = 4
     ROUGH_TRANSPORT = 8
+    UNSOUND = 16  # With REDUCED: the model itself may be unstable, and so may the cell.
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:

@@ -130,7 +130,7 @@ class Engine(Source):
         stable = (core.v_p_isentropic < 0) & (core.get("cv") > 0)
         if self._fluid.phase:
             stable &= core.T_h > 0
-        lenient = not (model.sound_derivatives or self._fluid.phase)
+        lenient = np.isfinite(model.unsound_from) and not self._fluid.phase
         refuse(~(stable | core.two_phase), Status.REDUCED_ACCURACY if lenient else Status.UNSTABLE)
         unsound = core.status == Status.REDUCED_ACCURACY  # These keep p, T, v, h and s only.
         core.v_p[unsound] = core.v_h[unsound] = core.T_p[unsound] = core.T_h[unsound] = np.nan

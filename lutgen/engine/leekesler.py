@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from lutgen.engine.constants import Constants
-from lutgen.engine.core import StateJets
+from lutgen.engine.core import Core, StateJets
 from lutgen.engine.ideal import IdealGas
 from lutgen.engine.jet import Jet, power_sum, select
 from lutgen.engine.model import (
@@ -16,9 +16,11 @@ from lutgen.engine.model import (
     critical_point,
     molar_pressure,
 )
+from lutgen.engine.vaporpressure import reduced_vapor_pressure
 from lutlib._properties import Floats, Mask
 
 _REFERENCE_ACENTRIC = 0.3978
+_SPINODAL_MARGIN = 0.02  # Within this share of its spinodal's pressure, a fluid is nearly singular.
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,10 @@ def _critical(fluid: _Fluid) -> CriticalPoint:
     return found
 
 
+def _isotherms(fluid: _Fluid) -> Isotherms:
+    return Isotherms(partial(molar_pressure, fluid, gas_constant=1.0), 1.0, 25.0, _critical(fluid))
+
+
 def _series_root(equation: Jet, target: Jet | float, rho: Floats, T: Jet) -> Jet:
     """Expand the density that solves equation(rho, T) = target; each pass gains one order."""
     solution = Jet.constant(rho, T.order)
@@ -78,9 +84,7 @@ def _gibbs(fluid: _Fluid, p: Jet, T: Jet, liquid: Mask) -> Jet:
     A fluid whose branch has ended is then held at its spinodal volume, which is still the least
     a + p v on that branch. It keeps g, v, h and s continuous, and saturation defined up to Tc.
     """
-    pressure = partial(molar_pressure, fluid, gas_constant=1.0)
-    isotherms = Isotherms(pressure, 1.0, 25.0, _critical(fluid))
-    rho, found = isotherms.density(p.value, T.value, liquid)
+    rho, found = _isotherms(fluid).density(p.value, T.value, liquid)
     ended = ~found & np.isfinite(rho)
     x, y = Jet.variables(rho, T.value, T.order + (2 if ended.any() else 1))
     alpha = fluid(x, y)
@@ -94,8 +98,6 @@ def _gibbs(fluid: _Fluid, p: Jet, T: Jet, liquid: Mask) -> Jet:
 class LeeKesler(SemiIdealModel):
     """Valid from Tr = 0.3 and up to pr = 10."""
 
-    sound_derivatives = False  # The blend has cv < 0 in places, next to the critical point.
-
     def __init__(self, ideal: IdealGas, constants: Constants, rule: str) -> None:
         super().__init__(ideal)
         self._Tc, self._pc = constants.pseudocritical(ideal.fractions, rule)
@@ -108,6 +110,8 @@ class LeeKesler(SemiIdealModel):
         volume = sum(w / _critical(fluid).rho for fluid, w in self._shares.items())
         rho = self._pc / (volume * self.gas_constant * self._Tc)
         self.critical = CriticalPoint(first.T * self._Tc, first.p * self._pc, rho)
+        with np.errstate(all="ignore"):
+            self.unsound_from = self._first_singular_pressure()
 
     def jets(self, p: Floats, T: Floats, liquid: Mask, order: int) -> StateJets:
         x, y = Jet.variables(p, T, order)
@@ -116,3 +120,21 @@ class LeeKesler(SemiIdealModel):
             residual = residual + _gibbs(fluid, x / self._pc, y / self._Tc, liquid) * share
         g = self.ideal_gibbs(Jet.constant(self._pc, order), y) + y * residual * self.gas_constant
         return StateJets.from_gibbs(g, x, y)
+
+    def _has_branch(self, pr: Floats, Tr: Floats, liquid: Mask) -> Mask:
+        """Say where neither fluid is held at its spinodal."""
+        roots = [_isotherms(fluid).density(pr, Tr, liquid)[1] for fluid in self._shares]
+        return np.asarray(np.all(roots, axis=0))
+
+    def is_smooth(self, core: Core) -> Mask:
+        return self._has_branch(core.p / self._pc, core.T / self._Tc, core.liquid > 0)
+
+    def _first_singular_pressure(self) -> float:
+        """A blend is singular where one of its fluids comes near the end of its branch."""
+        assert self.critical is not None
+        Tr = np.linspace(0.9, 0.9995, 200)
+        pr = reduced_vapor_pressure(Tr, self.acentric)
+        liquid = np.ones(Tr.size, dtype=bool)
+        sound = self._has_branch(pr * (1 - _SPINODAL_MARGIN), Tr, liquid)
+        sound &= self._has_branch(pr * (1 + _SPINODAL_MARGIN), Tr, ~liquid)
+        return float(min(self._pc * pr[~sound].min(initial=1.0), self.critical.p))

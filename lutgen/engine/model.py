@@ -39,7 +39,9 @@ class Model(ABC):
     T_triple = 0.0  # The model has no liquid below it.
     acentric = 0.0  # For first guesses only.
     T_enhancement = 0.0  # Below it, `conductivity_enhancement` is not zero.
-    sound_derivatives = True  # If not, an equilibrium state may fail the stability test.
+    # From this pressure to the critical one, derivatives beside saturation may be singular, and
+    # an equilibrium state may fail the stability test.
+    unsound_from = np.inf
     limit_text = ""  # What `admits` asks, for an error message.
 
     @abstractmethod
@@ -70,6 +72,10 @@ class Model(ABC):
     def conductivity_enhancement(self, core: Core) -> Floats:
         """Return the critical part of the conductivity, where the model tells it apart."""
         return np.zeros(len(core))
+
+    def is_smooth(self, core: Core) -> Mask:
+        """Say which states lie on the smooth part of the potential, which a table can rest on."""
+        return np.ones(len(core), dtype=bool)
 
     def admits(self, core: Core) -> Mask:
         """Say which states meet the model's limits other than those on p and T."""

@@ -20,8 +20,8 @@ from lutgen.reports.summary import fluid_name, summary
 from lutgen.tables.curves import Curves
 from lutlib import ErrorReport, Phase, Status, Table
 from lutlib import _sampling as sampling
-from lutlib._accuracy import FIRST_ORDER, Survey
-from lutlib._properties import PROPERTIES, TRANSPORT, Floats
+from lutlib._accuracy import Survey
+from lutlib._properties import FIRST_ORDER, PROPERTIES, TRANSPORT, Floats
 
 _REGIONS = {
     "gas": "#e3eefa", "liquid": "#b5d0ee", "supercritical": "#e9e3f5", "two phases": "#d5ecd9",

@@ -21,9 +21,8 @@ from lutgen.tables.build import check_size, tabulate
 from lutgen.tables.splines import extend
 from lutgen.tables.writer import write_table
 from lutlib import Phase, Status, Table
-from lutlib._accuracy import FIRST_ORDER
 from lutlib._comparison import scaled_error
-from lutlib._properties import MESH_AXES, Floats
+from lutlib._properties import FIRST_ORDER, MESH_AXES, Floats
 
 BASELINES = {"bilinear (baseline)": 1, "per-property bicubic (baseline)": 3}
 _SECOND_ORDER = ("cp", "cv", "c")

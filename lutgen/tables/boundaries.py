@@ -1,4 +1,4 @@
-"""The physical boundaries within a range of pressures: two phases, dew point and spinodal."""
+"""The physical boundaries within a range of pressures: two phases, solid, dew point, spinodal."""
 
 from collections.abc import Callable
 
@@ -74,17 +74,44 @@ def _bisect(holds: Callable[[Floats], Mask], inside: Floats, outside: Floats, st
     return inside
 
 
-def cut_status(engine: Engine) -> Status:
-    """The status of the states that `held_temperatures` leaves out."""
+def cut_status(engine: Engine, p: Floats) -> Status:
+    """The status of the states that `held_temperatures` leaves out at these pressures."""
+    flash = engine._parts.one_phase
     if engine._parts.water_fraction:
         return Status.BELOW_DEW_POINT
-    return Status.UNSTABLE if engine._parts.one_phase.phase else Status.OUT_OF_RANGE
+    if flash.phase:
+        return Status.UNSTABLE
+    solid = (flash.freezing.status(p) == Status.SOLID).all()
+    return Status.SOLID if solid else Status.OUT_OF_RANGE
+
+
+def ends_at_freezing(engine: Engine) -> bool:
+    """Say whether a range may reach past the freezing line. Only a pure fluid's is known."""
+    return len(engine.composition) == 1 and engine._parts.one_phase.phase != "liquid"
+
+
+def held_pressures(
+    holds: Callable[[Floats], Mask], low: float, high: float
+) -> tuple[float, float] | None:
+    """Narrow a range of p at both ends, to where any state is held; None if that is nowhere."""
+    p = np.geomspace(low, high, 257)
+    held = np.flatnonzero(holds(p))
+    if not held.size:
+        return None
+    inside = held[[0, -1]]
+    outside = np.clip(inside + np.array([-1, 1]), 0, p.size - 1)
+    if (inside == outside).all():
+        return low, high
+    first, last = _bisect(holds, p[inside], p[outside], 30)
+    return float(first), float(last)
 
 
 def held_temperatures(engine: Engine, p: Floats, low: float, high: float) -> tuple[Floats, Floats]:
-    """Narrow a range of T to above the water dew point, or to short of the spinodal."""
+    """Narrow a range of T to above the solid and the water dew point, and short of the spinodal."""
     flash, water = engine._parts.one_phase, engine._parts.water_fraction
     lows, highs = np.full(p.size, low), np.full(p.size, high)
+    if ends_at_freezing(engine):
+        lows = np.maximum(lows, flash.freezing.temperature(p))
     if water:
         dew = _bisect(lambda T: water_vapor_pressure(T) > water * p, 0 * p + 648, 0 * p + 50, 52)
         lows = np.maximum(lows, dew)

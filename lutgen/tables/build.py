@@ -15,13 +15,14 @@ from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Config
 from lutgen.engine.engine import Engine
 from lutgen.engine.model import ResidualFunction
+from lutgen.fluids.meanings import NAMES_NOTE
 from lutgen.tables.chunkstore import ChunkStore
 from lutgen.tables.domain import Domain
 from lutgen.tables.refine import Fitted, Refiner
 from lutgen.tables.workers import Progress, open_workers
 from lutgen.tables.writer import write_table
 from lutlib import __version__
-from lutlib._properties import SURFACES, Floats
+from lutlib._properties import FIRST_ORDER, SURFACES, Floats
 from lutlib._sampling import at_axes
 from lutlib._status import Phase, Status
 from lutlib._table import Table
@@ -59,7 +60,8 @@ def build(
     """
     table = build_file(config, Path(path), workers, scheduler, residual)
     for line in (*table.notes, *table.report.failures[:1]):
-        warnings.warn(f"{path}: {line}", stacklevel=2)
+        if not line.startswith(NAMES_NOTE):
+            warnings.warn(f"{path}: {line}", stacklevel=2)
     return table
 
 
@@ -103,7 +105,7 @@ def tabulate(
     with open_workers(engine, workers, scheduler, store, progress) as pool:
         fitted = Refiner(domain, config, _recorded(config, engine), pool).run()
     report = fitted.survey.report()
-    first_order = max(report.max_error[name] for name in ("p", "T", "rho", "h", "e", "s"))
+    first_order = max(report.max_error[name] for name in FIRST_ORDER)
     return Table(
         replace(
             fitted.survey.table._data,

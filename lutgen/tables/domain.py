@@ -12,12 +12,16 @@ from lutgen.engine.flash import P_MIN
 from lutgen.engine.if97 import IndustrialFormulation
 from lutgen.tables import boundaries
 from lutgen.tables.curves import Curves, fit_curves
-from lutlib._properties import MESH_AXES, Floats
+from lutlib._properties import MESH_AXES, Floats, Mask
 from lutlib._source import describe, reason
 from lutlib._status import Status
 
 _FLAGGED = (Status.OK, Status.INSIDE_PHASE_ENVELOPE)
+_NARROWEST_ISOBAR = 1e-4  # A range ends where the solid leaves it no more than this share of T.
 _CUT_NOTES = {
+    Status.SOLID: "the range reaches into the solid; those states are flagged",
+    Status.OUT_OF_RANGE: "the range reaches below the model's coldest fluid; those states are "
+    "flagged",
     Status.BELOW_DEW_POINT: "the range reaches below the water dew point; those states are flagged",
     Status.UNSTABLE: "the range reaches towards the spinodal; states more than "
     f"{boundaries.METASTABLE_SHARE:.0%} of the way from saturation are flagged",
@@ -39,6 +43,7 @@ class Domain:
         band: both sides of the two-phase region, if the range meets it.
         p_join: from this pressure on, the main sheet holds the liquid too. Infinite if the liquid
             and the vapour do not meet within the range.
+        p_unsound: from this pressure to the critical one, the model is unsound beside saturation.
         p_log: up to this x, the main sheet leaves the ideal-gas logarithm out of its polynomials.
     """
 
@@ -52,7 +57,9 @@ class Domain:
         self.p_limits = self._given.get("p", (P_MIN, model.p_max))
         self.T_limits = self._given.get("T", (model.T_min, model.T_max))
         coldest, hottest = self.T_limits
-        if coldest < model.T_min * (1 - 1e-12) or hottest > model.T_max * (1 + 1e-12):
+        if not self._freezes_first() and coldest < model.T_min * (1 - 1e-12):
+            raise self._outside("T from {:g} to {:g} K".format(*self.T_limits))
+        if hottest > model.T_max * (1 + 1e-12):
             raise self._outside("T from {:g} to {:g} K".format(*self.T_limits))
         if self.p_limits[0] < P_MIN or self.p_limits[1] > model.p_max:
             raise self._outside("p from {:g} to {:g} Pa".format(*self.p_limits))
@@ -61,7 +68,10 @@ class Domain:
         self.band: Curves | None = None
         self.band_status = Status.INSIDE_PHASE_ENVELOPE if engine._parts.boundary else Status.OK
         self.cut_status, self.p_join = Status.OUT_OF_RANGE, np.inf
+        self.p_unsound = model.unsound_from if self.kind == "ph" else np.inf
         self.x_limits: tuple[float, float] = self.p_limits
+        if "p" in self._given and boundaries.ends_at_freezing(engine):
+            self._leave_out_frozen_isobars()
         if self.kind == "rhoe":
             self._bound_isochores()
         else:
@@ -71,6 +81,9 @@ class Domain:
         self.y_limits = self._given.get(self.y_name, (float(low.min()), float(high.max())))
         probe = self._probe()
         self.p_log = self._log_limit(probe)
+        transport = engine._parts.transport
+        if transport and (warning := transport.warning(probe[probe.exists & ~probe.two_phase])):
+            self.notes.append(warning)
         #: T, or R T, at the cold end: the size against which a change of y is small.
         self.y_scale = float(np.nanmin(probe.T)) * (
             1.0 if self.kind == "pT" else engine.gas_constant
@@ -78,6 +91,33 @@ class Domain:
 
     def _outside(self, what: str) -> ConfigError:
         return ConfigError(f"{what} is outside the model's validity: {self.engine._range_text()}")
+
+    def _freezes_first(self) -> bool:
+        """Say whether, at every pressure, the fluid is solid before the model ends."""
+        status = boundaries.cut_status(self.engine, np.geomspace(*self.p_limits, 65))
+        return status == Status.SOLID
+
+    def _leave_out_frozen_isobars(self) -> None:
+        freezing = self.engine._parts.one_phase.freezing
+
+        def holds(p: Floats) -> Mask:
+            T = freezing.temperature(p) * (1 + _NARROWEST_ISOBAR)
+            return (
+                self._y_at(p, T) < self._given["h"][1]
+                if "h" in self._given
+                else T < self.T_limits[1]
+            )
+
+        held = boundaries.held_pressures(holds, *self.p_limits)
+        if held is None:
+            status = boundaries.cut_status(self.engine, np.array(self.p_limits))
+            raise ConfigError(f"the whole range {reason(status)}: {self.engine._range_text()}")
+        if held != self.p_limits:
+            self.p_limits = self.x_limits = held
+            self.notes.append(
+                "the range holds a fluid only from {:.6g} to {:.6g} Pa, where the table "
+                "ends".format(*held)
+            )
 
     def fine_x(self, nodes: Floats) -> Floats:
         """Eight points in each interval, and both sides of every knot of the boundaries."""
@@ -114,19 +154,23 @@ class Domain:
         low, high = self.held_temperatures(p)
         cut = (low > self.T_limits[0]) | (high < self.T_limits[1])
         if (low >= high).any():
-            status = boundaries.cut_status(self.engine)
+            status = boundaries.cut_status(self.engine, p[low >= high])
             raise ConfigError(
                 f"at {describe('p', p[low >= high][0])}, the whole range {reason(status)}"
             )
+        if "h" in self._given and cut.any():
+            h_low, h_high = self._given["h"]
+            cut &= (self._y_at(p, low) > h_low) | (self._y_at(p, high) < h_high)
         if cut.any():
-            self.cut_status = boundaries.cut_status(self.engine)
+            self.cut_status = boundaries.cut_status(self.engine, p[cut])
         self._find_band()
         breaks = [*self.p_limits]
         if (curve := self.engine._parts.one_phase.curve) and self.band and not self.band_status:
-            jumps = curve.at("T", np.array(self.T_limits))[0].p
+            jumps = [*curve.at("T", np.array(self.T_limits))[0].p]
+            jumps += [curve.p_limits[0]] * (self.T_limits[0] < curve.T_low)
             breaks += [jump for jump in jumps if breaks[0] < jump < breaks[1]]
         self.range = fit_curves(self._isobar_ends, breaks, 1e-6)
-        if cut.any() and (np.ptp(self.range(p), axis=1) > 0).any():
+        if cut.any():
             self.notes.append(_CUT_NOTES[self.cut_status])
         if self.band and self.band.knots[-1] < self.p_limits[1]:
             top = self.band.knots[-1:]
@@ -194,7 +238,9 @@ class Domain:
         if "rho" in self._given:
             self.x_limits = self._given["rho"]
         else:
-            p, T = (a.ravel() for a in np.meshgrid(self.p_limits, np.linspace(*self.T_limits, 33)))
+            ends_of_p = np.array(self.p_limits)
+            T = np.linspace(*self.held_temperatures(ends_of_p), 33).ravel()
+            p = np.tile(ends_of_p, 33)
             rho = self._require(("p", "T"), p, T).get("rho")
             self.x_limits = (float(rho.min()), float(rho.max()))
 
@@ -207,11 +253,22 @@ class Domain:
                 T = np.clip(
                     [flash.isobar(0 * rho + p, "rho", rho).T for p in self.p_limits], *self.T_limits
                 )
+            if boundaries.ends_at_freezing(self.engine):
+                T = self._above_the_solid(rho, T)
             scale = self.engine.gas_constant * T
             e = np.array([self._require(("rho", "T"), rho, side).get("e") for side in T])
             return e + np.array([[-1], [1]]) * self.margin * scale, 1e-6 * scale
 
         self.range = fit_curves(ends, self.x_limits, 1e-6)
+
+    def _above_the_solid(self, rho: Floats, T: Floats) -> Floats:
+        """Move the cold end of each isochore, T[0], to where it leaves the solid."""
+        edge = self.engine._parts.one_phase.solve(("rho", "T"), rho, T[0])
+        frozen = (edge.status == Status.SOLID) & (edge.T <= T[1] * (1 + _NARROWEST_ISOBAR))
+        if frozen.any() and self.cut_status != Status.SOLID:
+            self.cut_status = Status.SOLID
+            self.notes.append(_CUT_NOTES[Status.SOLID])
+        return np.where(frozen, np.maximum(T, edge.T), T)
 
     def _require(self, pair: tuple[str, str], first: Floats, second: Floats) -> Core:
         """Solve states that the table must hold, or refuse the config."""

@@ -9,20 +9,18 @@ from scipy.ndimage import maximum_filter
 from lutgen.engine.core import Core
 from lutgen.tables import splines
 from lutgen.tables.domain import Domain
+from lutgen.tables.flags import first_flags
 from lutgen.tables.nodes import Sheet
-from lutlib._properties import SURFACES, TRANSPORT, Floats, Mask
+from lutlib._properties import SURFACES, TRANSPORT, Floats
 from lutlib._tabledata import (
     BAND_QUANTITIES,
     CURVE_TERMS,
     ENHANCEMENT_POWER,
     SURFACE_COUNT,
-    CellFlag,
     TableData,
     aligned_zeros,
 )
 
-# Cells may have reduced accuracy only within these shares of the critical pressure and temperature.
-CRITICAL_P, CRITICAL_T = 0.03, 0.01
 _SLICE_NODES = 2**17
 
 
@@ -80,7 +78,10 @@ def _fit_potential(
                 weight, weight_y = (y[:, None], 1.0) if domain.kind == "pT" else (-1.0, 0.0)
                 F, F_x, F_xx = F - weight * log, F_x - weight * log_x, F_xx - weight * log_xx
                 F_y, F_xy = F_y - weight_y * log, F_xy - weight_y * log_x
-            splines.extend(y, [[F, F_y, F_yy], [F_x, F_xy], [F_xx]])
+            chains = [[F, F_y, F_yy], [F_x, F_xy], [F_xx]]
+            # Where a singular model has no nodes in the top of the dome, both sides say more.
+            splines.bridge(y, chains, x >= domain.p_unsound)
+            splines.extend(y, chains)
             in_y = [
                 along_y(y, F, F_y, F_yy),
                 along_y(y, F_x, F_xy, splines.derivative(y, F_xy)),
@@ -142,27 +143,12 @@ def _fit_surface(sheet: Sheet, y: Floats, name: str, T_enhancement: float, out: 
     out[~sheet.used] = 0
 
 
-def critical_cells(domain: Domain, main: Sheet, x: Floats, y: Floats) -> Mask:
-    """Say which cells lie wholly near the critical point, where the tolerances may be missed."""
-    critical = domain.engine.critical
-    if domain.kind != "ph" or critical is None:
-        return np.zeros(main.used.shape, dtype=bool)
-    rows = np.flatnonzero(np.abs(x / critical.p - 1) <= CRITICAL_P)
-    liquid, vapor = domain.band_y(x[rows])[:, :, None]
-    near = np.zeros((len(x), len(y)), dtype=bool)
-    T = main.core(rows).T.reshape(rows.size, len(y))
-    near[rows] = (np.abs(T / critical.T - 1) <= 0.98 * CRITICAL_T) | (
-        (y > liquid) & (y < vapor) & (x[rows, None] < critical.p)
-    )
-    return near[:-1, :-1] & near[1:, :-1] & near[:-1, 1:] & near[1:, 1:] & main.used
-
-
 @np.errstate(all="ignore")
 def fit_table(
     domain: Domain, sheets: list[Sheet], x: Floats, y: Floats, config: dict[str, Any],
     degrees: tuple[int, int],
 ) -> TableData:  # fmt: skip
-    """Fit with one degree in x and one in y. All cells near the critical point start as flagged."""
+    """Fit with one degree in x and one in y."""
     engine, terms = domain.engine, max(degrees) + 1
     shape = (sum(sheet.rows for sheet in sheets), len(y) - 1)
     potential, surfaces = (
@@ -178,11 +164,6 @@ def fit_table(
         _fit_potential(domain, sheet, y, degrees, potential[rows])
         for k, name in present.items():
             _fit_surface(sheet, y, name, engine._model.T_enhancement, surfaces[rows, :, k])
-    flags = np.where(main.whole, 0, CellFlag.CUT).astype(np.int8)
-    for liquid in sheets[1:]:
-        flags[: liquid.rows][liquid.used & ~main.used[: liquid.rows]] |= CellFlag.LIQUID
-        flags[: liquid.rows][liquid.whole] = CellFlag.LIQUID
-    flags[critical_cells(domain, main, x, y)] |= CellFlag.REDUCED
     critical, band = engine.critical or (0.0, 0.0, 0.0), domain.band
     return TableData(
         inputs=domain.kind,
@@ -191,7 +172,7 @@ def fit_table(
         y=y,
         potential=potential,
         surfaces=surfaces,
-        cell_flags=flags,
+        cell_flags=first_flags(domain, sheets, x, y),
         range_knots=domain.range.knots,
         range=domain.range.coefficients,
         band_knots=band.knots if band else np.empty(0),

@@ -9,12 +9,13 @@ from lutgen.engine.engine import Engine
 from lutgen.engine.flash import Flash
 from lutgen.tables.domain import Domain, Span
 from lutgen.tables.workers import Workers
-from lutlib._properties import SURFACES, Floats, Integers, Mask
+from lutlib._properties import SURFACES, TRANSPORT, Floats, Integers, Mask
+from lutlib._status import Status
 
 # A low-pressure liquid is so stiff that rounding would swamp its compressibility in a narrow
 # cell. Its potential is fitted on knots at least this share of the critical pressure apart.
 _LIQUID_KNOT_GAP = 4e-3
-_NODE_ROWS = CORE_ROWS + len(SURFACES) + 1
+_NODE_ROWS = CORE_ROWS + len(SURFACES) + 2
 _COLUMN_HALO = 3  # Nodes past the held region that a cell's polynomial still feels.
 
 
@@ -26,8 +27,8 @@ class Sheet:
         x: its rows of nodes, which start as the mesh's do.
         knots: which of these rows the potential is fitted on.
         rows: how many rows of cells the table takes from it.
-        values: for each node, the rows of a `Core`, `SURFACES`, and the critical part of the
-            conductivity; NaN if there are none.
+        values: for each node, the rows of a `Core`, `SURFACES`, the critical part of the
+            conductivity, and 1 if transport is doubtful; NaN if there are none.
         used, whole: its cells that it holds in part, and wholly.
     """
 
@@ -44,7 +45,11 @@ class Sheet:
         return Core(rows.reshape(len(rows), -1))
 
     def surfaces(self, rows: slice) -> dict[str, Floats]:
-        return dict(zip((*SURFACES, "enhancement"), self.values[CORE_ROWS:, rows], strict=True))
+        return dict(zip((*SURFACES, "enhancement"), self.values[CORE_ROWS:-1, rows], strict=True))
+
+    @property
+    def transport_doubt(self) -> Floats:
+        return np.asarray(self.values[-1])
 
 
 def _along_isobars(
@@ -85,16 +90,18 @@ def solve_nodes(engine: Engine, kind: str, inputs: Floats) -> Floats:
         & (core.v_p_isentropic < 0)
         & (core.get("cv") > 0)
         & ((core.T_h > 0) | past_spinodal)
+        & model.is_smooth(core)
     )
     values = np.full((_NODE_ROWS, x.size), np.nan)
     values[:CORE_ROWS, healthy] = core.rows[:, healthy]
-    names = tuple(name for name in SURFACES if name in engine.outputs)
     stable = healthy & (core.T_h > 0)
-    for name, surface in engine._properties(core[stable], names).items():
+    held, names = core[stable], tuple(name for name in TRANSPORT if name in engine.outputs)
+    surfaces = engine._properties(held, names)
+    values[-1, stable] = held.status == Status.REDUCED_ACCURACY
+    values[-2, stable] = model.conductivity_enhancement(held) if names else 0
+    surfaces |= engine._properties(held, ("fundamental_derivative",))
+    for name, surface in surfaces.items():
         values[CORE_ROWS + SURFACES.index(name), stable] = surface
-    values[-1, stable] = (
-        model.conductivity_enhancement(core[stable]) if "conductivity" in names else 0
-    )
     return values
 
 
@@ -203,8 +210,9 @@ class NodeEvaluator:
             return np.array([x, y, held, *np.zeros((4, y.size))])
         T_low, T_high = (T[i] for T in domain.held_temperatures(row_x))
         if band := domain.band:
+            coldest_liquid = flash.curve.T_low if flash.curve else 0.0
             T_l, T_v = np.where(band.covers(row_x), band(row_x)[:, 0], np.nan)[:, i]
-            T_l = np.where(x < band.knots[0], T_low, T_l)
+            T_l = np.where(x < band.knots[0], np.maximum(T_low, coldest_liquid), T_l)
             T_low, T_high = (
                 np.where(liquid, np.fmin(T, T_l), np.fmax(T, T_v)) for T in (T_low, T_high)
             )

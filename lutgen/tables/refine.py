@@ -14,20 +14,27 @@ from lutgen._errors import ToleranceError
 from lutgen.config.schema import Config
 from lutgen.tables.axes import MeshAxis
 from lutgen.tables.domain import Domain
+from lutgen.tables.feasibility import check_feasible
 from lutgen.tables.fit import fit_table
 from lutgen.tables.flags import settle_flags
 from lutgen.tables.nodes import NodeEvaluator, Sheet
+from lutgen.tables.shortfall import AIM, Miss, Shortfall, place_text
 from lutgen.tables.workers import Workers
 from lutlib import _sampling as sampling
 from lutlib._accuracy import Survey, unstable_cells
-from lutlib._comparison import Comparison, ask_reference, by_name, compare_bounded, tolerances
-from lutlib._properties import PROPERTIES, TRANSPORT, Floats, Integers, Mask
+from lutlib._comparison import (
+    Comparison,
+    ask_reference,
+    by_name,
+    compare_bounded,
+)
+from lutlib._properties import Floats, Integers
 from lutlib._table import Table
 from lutlib._tabledata import DEGREES, CellFlag, size_fault
 
-# Shares of the tolerance: each axis aims at the first, the survey starts once both are below the
-# second, and the table is done below the third, which leaves room for states between the samples.
-_AIM, _READY, _DONE = 0.38, 0.7, 0.95
+# Shares of the tolerance: the survey starts once both axes are below the first, and the table is
+# done below the second, which leaves room for states between the samples.
+_READY, _DONE = 0.7, 0.95
 _MOST_PASSES = 30
 # Some of CoolProp's transport correlations have noise, steps or poles, which no mesh resolves. In
 # each pass, errors beyond these multiples of the tolerance do not steer; what is left is flagged.
@@ -35,6 +42,9 @@ _TRANSPORT_LIMITS = (1e6, 1e3, 100, 20, 6, 3, 3, 3, 3)
 _LINES = 24
 _ALONG_LINE = np.array([0.002, 0.23, 0.5, 0.85])
 _CRITICAL_ROW_WIDTH = 0.003  # Of the critical pressure, where errors no longer steer.
+# Where doubtful transport begins, an interval is at most this share of its axis. Flags reach two
+# intervals further, so wider ones would take sound states with them.
+_DOUBT_BORDER_WIDTH = 0.01
 
 
 @dataclass
@@ -43,27 +53,13 @@ class Fitted:
     survey: Survey
 
 
-def _shortfall(
-    table: Table, comparison: Comparison, degree: int, transport_limit: float
-) -> tuple[Floats, Floats, Mask]:
-    """For each state: error over tolerance, the refinement that reaches the aim, and the flag."""
-    excess = np.where(comparison.unanswered, 2.0, 0.0)
-    factor = np.where(comparison.unanswered, 1.5, 0.0)
-    for name, bound in tolerances(table).items():
-        order = 4 if name in TRANSPORT else degree - (PROPERTIES[name].tolerance != "tolerance")
-        ratio = comparison.errors[name].astype(float) / bound
-        if name in TRANSPORT:
-            ratio[ratio > transport_limit] = 0.0
-        excess, factor = np.fmax(excess, ratio), np.fmax(factor, (ratio / _AIM) ** (1 / order))
-    return excess, factor, comparison.reduced
-
-
 class Refiner:
     def __init__(
         self, domain: Domain, config: Config, recorded: dict[str, Any], workers: Workers
     ) -> None:
         assert config.mesh is not None
         self._domain, self._recorded, self._workers = domain, recorded, workers
+        self._tolerances = config.interpolation
         self._method = config.interpolation.method
         self._max_nodes = config.mesh.max_nodes or (600_000 if domain.kind == "ph" else 250_000)
         self._degree = DEGREES[self._method]
@@ -82,8 +78,13 @@ class Refiner:
         x, y = (axis.nodes for axis in self._axes)
         return Table(fit_table(self._domain, sheets, x, y, self._recorded, degrees))
 
+    def _shortfall(self, table: Table, rows: Floats, comparison: Comparison) -> Shortfall:
+        return Shortfall(table, rows, comparison, self._degree, self._transport_limit)
+
     def run(self) -> Fitted:
         free = [k for k, axis in enumerate(self._axes) if not axis.fixed]
+        if len(free) == 2:
+            check_feasible(self._domain, self._tolerances)
         rough = len(free) == 2 and not self._domain.engine._fluid.species
         limits = list(_TRANSPORT_LIMITS) if rough else []
         for count in range(_MOST_PASSES):
@@ -91,16 +92,16 @@ class Refiner:
             self._workers.stage = f"{len(x)} x {len(y)} mesh"
             self._transport_limit = limits.pop(0) if limits else 0.0 if rough else np.inf
             sheets = NodeEvaluator(self._domain, self._workers).sheets(x, y)
-            factors, worst = [np.ones(len(x) - 1), np.ones(len(y) - 1)], 0.0
+            factors, worst = [np.ones(len(x) - 1), np.ones(len(y) - 1)], Miss()
             for k in free:
-                factors[k], excess = self._axis_error(sheets, k)
-                worst = max(worst, excess)
+                factors[k], miss = self._axis_error(sheets, k)
+                worst = max(worst, miss)
             settled = count >= 2 or not free  # Two passes first let a simple table shed nodes.
-            if settled and worst <= (_READY if count < 12 else _DONE):
+            if settled and worst.excess <= (_READY if count < 12 else _DONE):
                 table = self._fit(sheets, (self._degree, self._degree))
                 survey = Survey(table, self._evaluate, threads=self._workers.local_cores)
-                worst = self._add_failures(survey, factors) if len(free) == 2 else 0.0
-                if worst <= _DONE:
+                worst = self._add_failures(survey, factors) if len(free) == 2 else Miss()
+                if worst.excess <= _DONE:
                     settle_flags(survey, rough)
                     return Fitted(sheets, survey)
             shrinking = count < (5 if rough else 9) and not self._watched.size
@@ -127,21 +128,22 @@ class Refiner:
             return "the error does not fall as cells shrink"
         return size_fault(x.size, y.size, self._method)
 
-    def _gave_up(self, worst: float, why: str) -> ToleranceError:
+    def _gave_up(self, worst: Miss, why: str) -> ToleranceError:
         x, y = (len(axis.nodes) for axis in self._axes)
         advice = [note for note in self._domain.notes if "IF97" in note]
         if self._domain.kind != "ph" and self._domain.engine.critical:
             advice.append('near the critical point, use inputs = "ph"')
         advice.append(
-            "otherwise narrow the range, loosen the tolerances"
+            "otherwise " * bool(advice)
+            + "narrow the range, loosen the tolerances"
             + ', or use method = "biquintic"' * (self._degree == 3)
         )
         return ToleranceError(
-            f"refinement stopped at {x} x {y} = {x * y:,} nodes with an error of {worst:.3g} times "
-            f"the tolerance, because {why}; no table was written: {'; '.join(advice)}"
+            f"refinement stopped at {x} x {y} = {x * y:,} nodes with {worst.text}, "
+            f"because {why}; no table was written: {'; '.join(advice)}"
         )
 
-    def _axis_error(self, sheets: list[Sheet], k: int) -> tuple[Floats, float]:
+    def _axis_error(self, sheets: list[Sheet], k: int) -> tuple[Floats, Miss]:
         """Return the refinement that each interval of axis k needs, and the worst error.
 
         Across the axis the fit is made quintic, which is exact on the mesh lines.
@@ -162,34 +164,49 @@ class Refiner:
             )
         rows = self._evaluate(np.hstack(states))
         rows = rows[:, np.isfinite(rows[0])]
-        excess, factor, reduced = _shortfall(
-            table, compare_bounded(table, rows), self._degree, self._transport_limit
-        )
+        shortfall = self._shortfall(table, rows, compare_bounded(table, rows))
+        factor, reduced = shortfall.factor, shortfall.flagged
         values = by_name(rows)
         interval = sampling.cell_indices(data, *(values[name] for name in data.axes))[k]
         factors = np.zeros(chosen.shape[k])
         np.maximum.at(factors, interval, np.where(reduced, np.minimum(factor, 1.0), factor))
         factors[np.bincount(interval, minlength=factors.size) == 0] = 0.9
-        worst = float(excess[~reduced].max(initial=0.0))
+        worst = shortfall.worst()
         if k == 0 and (flagged := (data.cell_flags & CellFlag.REDUCED).any(axis=1)).any():
             too_wide = flagged * np.diff(data.x) / (_CRITICAL_ROW_WIDTH * data.p_critical)
-            factors, worst = np.maximum(factors, too_wide), max(worst, _AIM * too_wide.max())
-        return factors, worst
+            place = place_text(data.p_critical, data.T_critical)
+            wide = Miss(AIM * too_wide.max(), f"cells too wide for cp at {place}")
+            factors, worst = np.maximum(factors, too_wide), max(worst, wide)
+        too_wide = self._doubt_border_widths(sheets, k) / _DOUBT_BORDER_WIDTH
+        border = Miss(AIM * too_wide.max(), "cells too wide where transport turns doubtful")
+        return np.maximum(factors, too_wide), max(worst, border)
 
-    def _add_failures(self, survey: Survey, factors: list[Floats]) -> float:
-        """Raise the factors where the survey fails; return its worst error over the tolerance."""
+    def _doubt_border_widths(self, sheets: list[Sheet], k: int) -> Floats:
+        """Return each interval's share of axis k if doubtful transport begins in it, and else 0."""
+        axis = self._axes[k]
+        border = np.zeros(len(axis.nodes) - 1, dtype=bool)
+        for sheet in sheets:
+            changes = (np.abs(np.diff(sheet.transport_doubt, axis=k)) == 1).any(axis=1 - k)
+            border[: changes.size] |= changes[: border.size]
+        scale = np.log(axis.nodes) if axis.logarithmic else axis.nodes
+        return np.asarray(border * np.diff(scale) / np.ptp(scale))
+
+    def _add_failures(self, survey: Survey, factors: list[Floats]) -> Miss:
+        """Raise the factors where the survey fails; return its worst miss."""
         table, data = survey.table, survey.table._data
-        excess, factor, reduced = _shortfall(
-            table, survey.comparison, self._degree, self._transport_limit
-        )
-        failed = ~reduced & (excess > _DONE)
+        shortfall = self._shortfall(table, survey.rows, survey.comparison)
+        factor, failed = shortfall.factor, ~shortfall.flagged & (shortfall.excess > _DONE)
         values = by_name(survey.rows)
         unstable = sampling.places(data, unstable_cells(table), np.array([[0.5, 0.5]]))
         places = np.hstack([[values[name][failed] for name in data.axes], unstable])
-        needs = np.append(factor[failed] * (_AIM / 0.7) ** (1 / 3), np.full(unstable[0].size, 1.5))
+        needs = np.append(factor[failed] * (AIM / 0.7) ** (1 / 3), np.full(unstable[0].size, 1.5))
         self._watched = np.hstack([self._watched, places])
         cells: tuple[Integers, Integers] = sampling.cell_indices(data, *places)
         for k in range(2):
             factors[k][...] = np.where(factors[k] > 1.1, factors[k], 1.0)
             np.maximum.at(factors[k], cells[k], needs)
-        return max(float(excess[~reduced].max(initial=0.0)), 2.0 * bool(unstable[0].size))
+        if not unstable[0].size:
+            return shortfall.worst()
+        first = sampling.at_axes(table, *unstable, ("p", "T"), out_of_range="clamp")
+        place = place_text(first.p[0], first.T[0])
+        return max(shortfall.worst(), Miss(2.0, f"c^2 or cv below zero at {place}"))

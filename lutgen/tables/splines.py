@@ -8,9 +8,10 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import BPoly
 from scipy.ndimage import distance_transform_edt
 
-from lutlib._properties import Floats
+from lutlib._properties import Floats, Mask
 
 
 def _column(values: Floats, like: Floats) -> Floats:
@@ -81,6 +82,24 @@ def subdivide(cells: Floats, knots: Floats, x: Floats) -> Floats:
         for n in range(k, terms):
             shift[:, k, n] = math.comb(n, k) * start ** (n - k) * share**k
     return np.asarray(shift[:, None] @ cells[parent])
+
+
+def bridge(y: Floats, chains: list[list[Floats]], columns: Mask) -> None:
+    """Fill, in place, the NaN nodes of arrays [y, x] that have known ones on both sides in y.
+
+    A chain lists a field and its successive derivatives in y. Across each gap, it becomes the
+    polynomial that matches them all at both ends. Only the given columns are filled.
+    """
+    known = np.logical_and.reduce([np.isfinite(field) for chain in chains for field in chain])
+    for i in np.flatnonzero(columns & ~known.all(axis=0)):
+        ends = np.flatnonzero(known[:, i])
+        for k in np.flatnonzero(np.diff(ends) > 1):
+            sides, gap = ends[k : k + 2], slice(ends[k] + 1, ends[k + 1])
+            for chain in chains:
+                at_sides = np.column_stack([field[sides, i] for field in chain])
+                polynomial = BPoly.from_derivatives(y[sides], at_sides)
+                for order, field in enumerate(chain):
+                    field[gap, i] = polynomial(y[gap], order)
 
 
 def extend(y: Floats, chains: list[list[Floats]], steps: int = 6) -> None:
