@@ -1,14 +1,9 @@
 """Run an engine over chunks of points with dask: here, on local cores, or on a cluster."""
 
 import hashlib
-import multiprocessing
-import os
-import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache, partial
 from typing import Any
@@ -21,12 +16,15 @@ from dask.local import get_async
 from lutgen._errors import ConfigError, import_extra
 from lutgen.engine.engine import Engine
 from lutgen.tables.chunkstore import ChunkStore
+from lutgen.tables.cores import usable_cores
+from lutgen.tables.pool import Pool, WorkerDied
 from lutlib._properties import Floats
 
 Progress = Callable[[str, int, int], None]
 
 _CHUNKS_PER_GRAPH = 128  # Bounds the results that dask holds at once.
 _ALONE_SECONDS = 1.0  # By default, work shorter than this does not start other processes.
+_MOST_RESTARTS = 3  # In one map. More deaths than this have a cause that a restart does not cure.
 
 
 @lru_cache(maxsize=2)
@@ -40,32 +38,20 @@ def _run_chunk(
     return number, function(_unpickled(engine), *arguments)
 
 
-def _serve_only(parent: int) -> None:
-    """In a worker: leave Ctrl-C to the parent, and do not outlive it."""
+class _NextResult:
+    """What dask's local scheduler gets in place of a future when it submits a task to a pool.
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.3)
-        os._exit(1)
+    The scheduler waits for any future to be done, and asks for its result, which names its task.
+    This one says at once that it is done, and waits in `result` for whichever task ends next. So
+    the waiting is the pool's, which then needs no thread to watch its workers.
+    """
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    def __init__(self, pool: Pool, function: Callable[..., Any], *arguments: Any) -> None:
+        pool.submit(function, *arguments)
+        self.result = pool.next_result
 
-
-def _start_pool(count: int) -> Executor:
-    """Forking saves each worker's imports, but is safe only without other threads."""
-    options: dict[str, Any] = {"initializer": _serve_only, "initargs": (os.getpid(),)}
-    if sys.platform == "linux" and threading.active_count() == 1:
-        return ProcessPoolExecutor(count, multiprocessing.get_context("fork"), **options)
-    import loky  # Unlike multiprocessing's spawn, it does not run the caller's script again.
-
-    return loky.ProcessPoolExecutor(count, **options)
-
-
-def _usable_cores() -> int:
-    if multiprocessing.current_process().daemon:
-        return 1
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    def add_done_callback(self, callback: Callable[["_NextResult"], None]) -> None:
+        callback(self)
 
 
 class Workers:
@@ -84,19 +70,18 @@ class Workers:
             16384 if engine._fluid.species else 1024,
         )
         self.local_cores, self._client, self._store, self._progress = (
-            count or _usable_cores(),
+            count or usable_cores(),
             client,
             store,
             progress,
         )
         self._patience = 0.0 if count else _ALONE_SECONDS
-        self._pool: Executor | None = None
+        self._pool = Pool(self.local_cores)
         self.stage = ""
 
     def close(self) -> None:
-        if self._pool:
-            self._pool.shutdown()
-            self._pool = None
+        """End the local worker processes, whatever they are doing."""
+        self._pool.close()
 
     def map(
         self, label: str, function: Callable[..., Floats], points: Floats, *options: str
@@ -141,10 +126,13 @@ class Workers:
             ]
             try:
                 self._compute(tasks, alone, finish)
-            except BrokenExecutor:
+            except WorkerDied:
                 self.close()
-                if (deaths := deaths + 1) > 3:
+                if (deaths := deaths + 1) > _MOST_RESTARTS:
                     raise OSError("worker processes keep dying; is there enough memory?") from None
+            except BaseException:
+                self.close()  # No later map may receive this one's results.
+                raise
         return result
 
     def _compute(
@@ -158,8 +146,6 @@ class Workers:
             ):
                 finish(*outcome)
             return
-        if not alone and self._pool is None:
-            self._pool = _start_pool(self.local_cores)
         keys, started = {task.key for task in tasks}, time.monotonic()
 
         def after(key: Any, outcome: Any, *_: Any) -> None:
@@ -167,8 +153,8 @@ class Workers:
                 finish(*outcome)
 
         scheduler: Any = "synchronous"
-        if self._pool and not alone:  # Two tasks for each worker, so that none waits for its next.
-            scheduler = partial(get_async, self._pool.submit, 2 * self.local_cores)
+        if not alone:  # Two tasks for each worker, so that none waits for its next.
+            scheduler = partial(get_async, partial(_NextResult, self._pool), 2 * self.local_cores)
         dask.compute(
             *tasks,
             scheduler=scheduler,
