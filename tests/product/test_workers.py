@@ -4,15 +4,17 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import distributed
+import numpy as np
 import psutil
 import pytest
-from support import build
+from staging import STARTS, Stage, has_ended, kill, linux_only, stop, wait_until
+from support import build, engine
 
 import lutgen
 import lutlib
+from lutgen.tables import workers
 
 SETTINGS = """
 fluid = { eos = "lk", composition = { CH4 = 1 } }
@@ -30,49 +32,92 @@ def job(tmp_path_factory):
     return folder / "c.toml", lutgen.build(folder / "c.toml", folder / "t.nc", workers=1).checksum
 
 
-def start(config, folder, *options):
-    """Start a build, and wait until it has finished a few chunks."""
-    command = [sys.executable, "-m", "lutgen", "build", config, "-o", "t.nc", *options]
-    process = subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    )
-    while len(list(folder.glob(".t.nc.chunks/*"))) < 4:
-        assert process.poll() is None
-        time.sleep(0.01)
-    return process
+def staged_build(config, folder, *options, start="fork", **staging):
+    """Start ``lutgen build``. At the moment "saved", it has finished a few chunks."""
+    arguments = ("build", config, "-o", folder / "t.nc", *options)
+    return Stage(folder, start, "lutgen", *arguments, **staging)
 
 
-def test_a_killed_local_worker_changes_nothing(job, tmp_path):
-    process = start(job[0], tmp_path, "--workers", "2")
-    workers = psutil.Process(process.pid).children()
-    assert len(workers) == 2
-    workers[0].kill()
-    _, errors = process.communicate(timeout=120)
-    assert process.returncode == 0, errors
-    assert lutlib.open_table(tmp_path / "t.nc").checksum == job[1]
+def assert_builds(stage, table, checksum):
+    done = stage.outcome()
+    assert done.status == 0 and done.words[-1] == "childless", done
+    assert lutlib.open_table(table).checksum == checksum
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_an_interrupted_build_resumes(job, tmp_path, cli, stop):
-    process = start(job[0], tmp_path, "--workers", "2")
-    process.send_signal(stop)
-    _, errors = process.communicate(timeout=60)  # It returns only once the workers have gone too.
-    assert "Traceback" not in errors and not (tmp_path / "t.nc").exists()
+@linux_only
+@pytest.mark.parametrize("start", STARTS)
+def test_a_worker_killed_while_it_writes_its_result_changes_nothing(job, tmp_path, start):
+    with staged_build(job[0], tmp_path, "--workers=2", start=start, moments=["computed"]) as stage:
+        kill(stage.hold_worker_mid_write())
+        assert_builds(stage, tmp_path / "t.nc", job[1])
+
+
+@linux_only
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
+def test_an_interrupted_build_resumes(job, tmp_path, cli, ending):
+    with staged_build(job[0], tmp_path, "--workers=2", moments=["saved"]) as stage:
+        children = stage.paused_at("saved").children()
+        assert len(children) == 2
+        stop(children[0])
+        stage.parent.send_signal(ending)
+        done = stage.outcome()
+        wait_until(lambda: all(map(has_ended, children)))
+    if ending == signal.SIGINT:
+        assert (done.status, done.words) == (130, ["childless"])
+        assert done.err.endswith("interrupted; the same command resumes\n")
+    assert "Traceback" not in done.err and not (tmp_path / "t.nc").exists()
     first = min(tmp_path.glob(".t.nc.chunks/*"))
     first.write_bytes(first.read_bytes()[:-8])
     assert "finished chunks were reused" in cli("build", job[0], "-o", "t.nc").err
-    assert lutlib.open_table("t.nc").checksum == job[1] and os.listdir() == ["t.nc"]
+    assert lutlib.open_table("t.nc").checksum == job[1]
+    assert sorted(os.listdir()) == ["stage", "t.nc"]
 
 
+@linux_only
+def test_a_build_in_the_background_of_a_script_ignores_ctrl_c(job, tmp_path):
+    """A shell starts such a job with SIGINT ignored, since Ctrl-C is meant for the foreground."""
+    staging = {"moments": ["saved"], "sigint": signal.SIG_IGN}
+    with staged_build(job[0], tmp_path, "--workers=2", **staging) as stage:
+        stage.paused_at("saved")
+        stage.press_ctrl_c()
+        assert_builds(stage, tmp_path / "t.nc", job[1])
+
+
+@linux_only
 def test_chunks_of_another_config_are_not_reused(job, tmp_path, cli):
-    process = start(job[0], tmp_path, "--workers", "1")
-    process.kill()
-    process.communicate()
+    with staged_build(job[0], tmp_path, "--workers=1", moments=["saved"]) as stage:
+        kill(stage.paused_at("saved"))
     (tmp_path / "other.toml").write_text(SETTINGS.replace('"lk"', '"pr"'))
     done = cli("build", "other.toml", "-o", "t.nc")
     assert done.status == 0 and "reused" not in done.err
 
 
+def open_local_workers(count):
+    return workers.open_workers(engine("ideal", {"N2": 1}), count, None, None, None)
+
+
+def test_workers_that_keep_dying_end_the_build_with_an_error():
+    children = psutil.Process().children()
+    with open_local_workers(2) as pool, pytest.raises(OSError, match="keep dying"):
+        pool.map("death", lambda *_: os._exit(1), np.zeros((1, 40_000)))
+    assert psutil.Process().children() == children
+
+
+def test_a_failed_map_leaves_nothing_for_the_next():
+    points = np.arange(100_000.0)[None]
+    with open_local_workers(2) as pool:
+        with pytest.raises(ZeroDivisionError):
+            pool.map("error", lambda *_: 1 / 0, points)
+        assert np.array_equal(pool.map("double", lambda _, chunk: 2 * chunk, points), 2 * points)
+
+
+def test_the_default_is_the_usable_cores_and_a_given_count_overrides_it(monkeypatch):
+    monkeypatch.setattr(workers, "usable_cores", lambda: 3)
+    with open_local_workers(None) as default, open_local_workers(5) as given:
+        assert (default.local_cores, given.local_cores) == (3, 5)
+
+
+@linux_only
 def test_a_cluster_gives_the_same_table_even_when_a_worker_dies(job, tmp_path):
     options = {
         "n_workers": 2,
@@ -87,11 +132,11 @@ def test_a_cluster_gives_the_same_table_even_when_a_worker_dies(job, tmp_path):
         assert build(job[0], tmp_path / "client.nc", scheduler=client).checksum == job[1]
         assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
         victim = next(iter(client.run(os.getpid).values()))
-        process = start(job[0], tmp_path, "--scheduler", cluster.scheduler_address)
-        os.kill(victim, signal.SIGKILL)
-        _, errors = process.communicate(timeout=120)
-    assert process.returncode == 0, errors
-    assert lutlib.open_table(tmp_path / "t.nc").checksum == job[1]
+        address = cluster.scheduler_address
+        with staged_build(job[0], tmp_path, "--scheduler", address, moments=["saved"]) as stage:
+            stage.paused_at("saved")
+            os.kill(victim, signal.SIGKILL)
+            assert_builds(stage, tmp_path / "t.nc", job[1])
 
 
 def test_a_users_model_and_coolprop_run_on_workers_beside_threads(tmp_path):
