@@ -59,7 +59,8 @@ class Pool:
             self._add_worker()
         try:
             self._hand_out_calls()
-            while not self._replies:
+            # A worker with half a call would be idle for as long as the caller uses the result.
+            while not self._replies or any(worker.channel.is_sending for worker in self._workers):
                 self._move_messages()
                 self._hand_out_calls()
         except ConnectionError:

@@ -183,6 +183,7 @@ def test_what_cannot_be_pickled_is_an_error_and_not_a_death():
 def test_a_fresh_worker_imports_and_prints_like_its_parent(tmp_path, monkeypatch, capfd):
     (tmp_path / "users_model.py").write_text("def speak():\n    print('hello', end='')\n")
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     speak = importlib.import_module("users_model").speak
     caller = threading.Thread(target=call_on_worker, args=(speak,))
     caller.start()
