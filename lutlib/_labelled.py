@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
-from lutlib._source import Columns, Query
+from lutlib._source import Columns, Query, as_floats
+from lutlib._units import require_si
 
 
 def labelled_columns(
@@ -16,6 +17,7 @@ def labelled_columns(
     """Evaluate on DataArrays, keeping their coordinates; dask-backed ones stay lazy."""
     if query.warm_start is not None:
         raise ValueError("warm_start needs plain arrays as inputs, not DataArrays")
+    first, second = _operand(query.pair[0], first, second), _operand(query.pair[1], second, first)
     names = (*query.outputs, "status")
 
     def on_arrays(a: Any, b: Any) -> Any:
@@ -29,6 +31,7 @@ def labelled_columns(
         output_core_dims=[[] for _ in names],
         output_dtypes=[np.int8 if name in ("phase", "status") else np.float64 for name in names],
         dask="parallelized",
+        dask_gufunc_kwargs={"allow_rechunk": True},  # The inputs need not be chunked alike.
         keep_attrs=True,
     )
     catalogue = PROPERTIES | ENGINE_ONLY_PROPERTIES
@@ -38,3 +41,20 @@ def labelled_columns(
         known = catalogue.get(name)
         labelled[name].attrs = {"units": known.unit, "long_name": known.long_name} if known else {}
     return labelled
+
+
+def _operand(name: str, values: Any, other: Any) -> Any:
+    """Check one input. A plain array lines up with the last dimensions of the other input."""
+    if isinstance(values, xr.DataArray | xr.Variable):
+        require_si(name, values)
+        return values
+    array = values if hasattr(values, "dask") else as_floats(name, values)
+    if array.ndim == 0:
+        return array
+    try:
+        return xr.Variable(other.dims, np.broadcast_to(array, other.shape))
+    except ValueError:
+        raise ValueError(
+            f"{name} of shape {array.shape} does not broadcast to the DataArray's "
+            f"{dict(other.sizes)}; to add a dimension, make {name} a DataArray too"
+        ) from None

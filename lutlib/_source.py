@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from lutlib._properties import INPUT_PAIRS, PROPERTIES, Floats
 from lutlib._state import Saturation, State
 from lutlib._status import ConvergenceError, OutOfRangeError, Status
+from lutlib._units import require_si
 
 Columns = dict[str, NDArray[Any]]
 
@@ -55,6 +56,8 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
     """Convert to float64; masked entries become NaN."""
     if hasattr(values, "units") and hasattr(values, "magnitude"):
         raise ValueError(f"{name} carries a unit; give plain numbers in SI units")
+    if type(values) not in (np.ndarray, float, int, list):  # These carry no label.
+        require_si(name, values)
     array = np.asanyarray(values)
     if array.dtype.kind not in "fiu":
         raise ValueError(f"{name} must be real numbers in SI units, not {array.dtype.name}")
@@ -110,6 +113,7 @@ class Source(ABC):
             warm_start: zeros of shape ``(*shape, 2)`` that the caller keeps from call to
                 call. A table starts its inversion from them and writes its solution back.
             inputs: scalars, arrays or DataArrays that broadcast, in SI units per kilogram.
+                One whose `units` attribute names another unit is refused.
         """
         if out_of_range not in ("raise", "nan", "clamp"):
             raise ValueError(f'out_of_range is "raise", "nan" or "clamp", not {out_of_range!r}')
