@@ -1,6 +1,5 @@
 """The command props: a calculator on a config or a table."""
 
-import re
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -10,11 +9,12 @@ import numpy as np
 
 import lutlib
 from lutgen._errors import ConfigError
+from lutgen.cli.basis import FluidUnits, note_on_bare_inputs
 from lutgen.cli.main import INPUT_NAMES
-from lutgen.cli.values import MAX_STATES, parse_values
-from lutgen.config.points import read_points
-from lutgen.config.units import conversion
-from lutlib._properties import ENGINE_ONLY_PROPERTIES, INPUT_PAIRS, PROPERTIES, Floats
+from lutgen.cli.values import MAX_STATES, has_unit, parse_values
+from lutgen.config.points import read_point_columns
+from lutgen.config.units import Conversion
+from lutlib._properties import INPUT_PAIRS, Floats
 from lutlib._source import input_pair
 
 _DEFAULT_OUTPUTS = (
@@ -32,7 +32,6 @@ _DEFAULT_OUTPUTS = (
     "quality",
     "phase",
 )
-_CATALOGUE = PROPERTIES | ENGINE_ONLY_PROPERTIES
 
 
 def _open(path: Path) -> Any:
@@ -48,53 +47,36 @@ def _open(path: Path) -> Any:
     return engine
 
 
-def _inputs(options: Namespace) -> dict[str, Floats]:
+def _inputs(options: Namespace, convert: Conversion) -> tuple[dict[str, Floats], list[str]]:
+    """Return the input pair in SI units, and the names of those that came without a unit."""
     typed = {name: getattr(options, name) for name in INPUT_NAMES if getattr(options, name)}
     if options.points:
         if typed:
             raise ConfigError("give either --points or values, not both")
-        columns = read_points(options.points, options.decimal)
+        columns, bare = read_point_columns(options.points, options.decimal, convert)
         pair = next(pair for pair in INPUT_PAIRS if set(pair) <= set(columns))
         if len(columns) > 2:
             print(
                 f"note: of {', '.join(columns)}, the inputs are {' and '.join(pair)}",
                 file=sys.stderr,
             )
-        return {name: columns[name] for name in pair}
+        return {name: columns[name] for name in pair}, [name for name in pair if name in bare]
     pair = input_pair(typed)
-    first, second = (parse_values(name, typed[name]) for name in pair)
+    first, second = (parse_values(name, typed[name], convert) for name in pair)
     if first.size * second.size > MAX_STATES:
         raise ConfigError(
             f"{first.size:,} x {second.size:,} states pass the limit of {MAX_STATES:,}"
         )
-    return {pair[0]: np.repeat(first, second.size), pair[1]: np.tile(second, first.size)}
-
-
-def _on_basis(source: Any, name: str, values: Floats, basis: str) -> tuple[str, Floats]:
-    """Return a column's unit, or its divisor when reduced, and its values."""
-    unit = _CATALOGUE[name].unit
-    if basis == "molar" and (power := re.search(r"kg(-?\d)?", unit)):
-        return unit.replace("kg", "mol"), values * source.molar_mass ** -int(power[1] or 1)
-    if basis != "reduced":
-        return unit, values
-    if isinstance(source, lutlib.Table):
-        critical = (source._data.T_critical, source._data.p_critical, source._data.rho_critical)
-    else:
-        critical = source.critical or (0.0, 0.0, 0.0)
-    (Tc, pc, rho), R = critical, source.gas_constant
-    if not Tc:
-        raise ConfigError("--basis reduced needs a model with a critical point")
-    divisors = {
-        "Pa": ("pc", pc), "K": ("Tc", Tc), "kg m-3": ("rhoc", rho), "m3 kg-1": ("vc", 1 / rho),
-        "J kg-1": ("R Tc", R * Tc), "J kg-1 K-1": ("R", R),
-        "m s-1": ("sqrt(R Tc)", (R * Tc) ** 0.5),
-    }  # fmt: skip
-    label, divisor = divisors.get(unit, (unit, 1.0))
-    return label, values / divisor
+    grid = {pair[0]: np.repeat(first, second.size), pair[1]: np.tile(second, first.size)}
+    return grid, [name for name in pair if not has_unit(typed[name])]
 
 
 def props(options: Namespace) -> int:
-    inputs, source = _inputs(options), _open(options.source)
+    source = _open(options.source)
+    fluid_units = FluidUnits(source)
+    inputs, bare = _inputs(options, fluid_units.conversion)
+    if note := note_on_bare_inputs(bare, options.basis):
+        print(f"note: {note}", file=sys.stderr)
     wanted = options.outputs or ",".join(_DEFAULT_OUTPUTS)
     wanted = ",".join(source.outputs) if wanted.lower() == "all" else wanted
     units = {}
@@ -113,10 +95,10 @@ def props(options: Namespace) -> int:
             columns[name] = [lutlib.Phase(code).name.lower() for code in values]
             continue
         if unit:
-            scale, offset = conversion(unit, name)
+            scale, offset = fluid_units.conversion(unit, name)
             values = (values - offset) / scale
         else:
-            unit, values = _on_basis(source, name, values, options.basis)
+            unit, values = fluid_units.on_basis(name, values, options.basis)
         columns[name if unit == "1" else f"{name} [{unit}]"] = values
     if options.csv or state.status.any():
         columns["status"] = (

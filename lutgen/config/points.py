@@ -8,7 +8,7 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.config.textfile import read_text
-from lutgen.config.units import conversion, to_si
+from lutgen.config.units import Conversion, conversion, to_si
 from lutlib._properties import INPUT_PAIRS, Floats
 
 _MAX_BYTES = 2**30
@@ -26,27 +26,60 @@ _HEADING = re.compile(
 _PLAIN = re.compile(r"[-+]?(\d[\d_]*\.?[\d_]*|\.\d+)([eE][-+]?\d+)?")
 _COMMENT = re.compile(r"```|#(?![A-Z/0]+[!?]?$)")  # But not a spreadsheet's #N/A or #DIV/0!.
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
+_TOTAL = re.compile(r"(?i)(grand )?total|sum|gesamt")
+_ROUNDED = 1e-3  # A sum is saved as it is shown, with perhaps four digits.
+# A whole cell in quotes, which may hold line breaks. A ditto mark in two rows running is none.
+_QUOTED_CELL = re.compile(
+    r"""(?:^|(?<=[\t;,|])) *"(?!\n[^"\n]*[\t;,|] *"$)(?:[^"]++|"")*+"(?= *(?:[\t;,|]|$))""",
+    re.MULTILINE,
+)
 
 Rows = list[tuple[int, list[str]]]
 
 
 def read_points(path: Path, decimal: str | None = None) -> dict[str, Floats]:
     """Return the columns that name an input property, in SI units and in the file's order."""
-    lines = read_text(path, _MAX_BYTES).split("\n")
+    return read_point_columns(path, decimal, conversion)[0]
+
+
+def read_point_columns(
+    path: Path, decimal: str | None, convert: Conversion
+) -> tuple[dict[str, Floats], list[str]]:
+    """Return what `read_points` does, and the names of the columns whose heading has no unit."""
+    lines = _lines(read_text(path, _MAX_BYTES))
     try:
-        start, delimiter, columns = _find_header(lines)
+        start, delimiter, columns = _find_header(lines, convert)
         width = len(_cells(lines[start], delimiter))
         rows = _rows(lines, start, delimiter, width)
-        if rows and (units := _units_row(rows[0][1], columns)):
+        if rows and (units := _units_row(rows[0][1], columns, convert)):
             columns, rows = units, rows[1:]
         if not rows:
             raise ValueError(f"no states follow the header on line {start + 1}")
         mark = decimal or _decimal_mark(rows, [k for k, _ in columns.values()], delimiter)
-        return {
-            name: _column(rows, k, name, unit, mark, start) for name, (k, unit) in columns.items()
-        }
+        values = {}
+        for name, (k, unit) in columns.items():
+            try:
+                convert(unit, name)
+            except ValueError as error:
+                raise ValueError(f"line {start + 1}: {error}") from None
+            values[name] = _column([(n, cells[k]) for n, cells in rows], name, unit, mark, convert)
+        if _ends_in_total(rows, columns, values, convert):
+            values = {name: column[:-1] for name, column in values.items()}
+        return values, [name for name, (_, unit) in columns.items() if not unit]
     except (ValueError, csv.Error) as error:
         raise ConfigError(f"{path}: {error}") from None
+
+
+def _lines(text: str) -> list[str]:
+    """Split into rows. Empty lines follow a row that spans several, so that line numbers hold."""
+    if '"' not in text:
+        return text.split("\n")
+    lines = []
+    # `read_text` leaves no carriage return, so one can mark the breaks within a cell.
+    for line in _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\r"), text).split("\n"):
+        # Two blanks, because one could pass for digit grouping.
+        lines += [line.replace("\r", "  "), *[""] * line.count("\r")]
+    return lines
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -58,35 +91,37 @@ def _cells(line: str, delimiter: str) -> list[str]:
     ]
 
 
-def _headings(cells: list[str]) -> list[tuple[str, int, str]]:
+def _headings(cells: list[str], convert: Conversion) -> list[tuple[str, int, str]]:
     matches = (
         (k, _HEADING.fullmatch(" ".join(cell.lstrip("#").split()))) for k, cell in enumerate(cells)
     )
     found = [(_NAMES[m[1].lower()], k, m[2] or m[3] or "", bool(m[3])) for k, m in matches if m]
     # "h_departure" or "p out" is another column, unless the rest is a unit or nothing else is p.
-    certain = [item for item in found if not item[3] or _is_unit(item[2], item[0])]
+    certain = [item for item in found if not item[3] or _is_unit(item[2], item[0], convert)]
     names = {item[0] for item in certain}
     if not any(set(pair) <= names for pair in INPUT_PAIRS):
         certain += [item for item in found if item[0] not in names]
     return [item[:3] for item in sorted(certain, key=lambda item: item[1])]
 
 
-def _is_unit(unit: str, name: str) -> bool:
+def _is_unit(unit: str, name: str, convert: Conversion) -> bool:
     try:
-        conversion(unit, name)
+        convert(unit, name)
     except ValueError:
         return False
     return True
 
 
-def _find_header(lines: list[str]) -> tuple[int, str, dict[str, tuple[int, str]]]:
+def _find_header(
+    lines: list[str], convert: Conversion
+) -> tuple[int, str, dict[str, tuple[int, str]]]:
     """The header is the last line, above the first numbers, that names an input pair."""
     header = None
     for number, line in enumerate(lines[:200]):
         if header and re.match(r"[\s\"',;|]*[-+.]?\d", line):
             break
         for delimiter in "\t;,| ":
-            found = _headings(_cells(line, delimiter))
+            found = _headings(_cells(line, delimiter), convert)
             names = [name for name, _, _ in found]
             if any(set(pair) <= set(names) for pair in INPUT_PAIRS):
                 header = number, delimiter, found
@@ -116,20 +151,32 @@ def _rows(lines: list[str], start: int, delimiter: str, width: int) -> Rows:
 
 
 def _units_row(
-    cells: list[str], columns: dict[str, tuple[int, str]]
+    cells: list[str], columns: dict[str, tuple[int, str]], convert: Conversion
 ) -> dict[str, tuple[int, str]] | None:
     """Read a row of units below the names, if this is one."""
     below = {name: cells[k].strip("[]()") for name, (k, _) in columns.items()}
-    if not all(unit == "-" or (unit and _is_unit(unit, name)) for name, unit in below.items()):
+    if not all(
+        unit == "-" or (unit and _is_unit(unit, name, convert)) for name, unit in below.items()
+    ):
         # Words under bare names are meant as units; the column then says what is wrong with them.
         bare = not any(own for _, own in columns.values())
         if bare and all(unit[:1].isalpha() for unit in below.values()):
             return {name: (k, below[name]) for name, (k, _) in columns.items()}
         return None
     for name, (_, own) in columns.items():
-        if own and below[name] != "-" and conversion(own, name) != conversion(below[name], name):
+        if own and below[name] != "-" and convert(own, name) != convert(below[name], name):
             raise ValueError(f"the header gives {name} both in {own} and in {below[name]}")
     return {name: (k, own or below[name]) for name, (k, own) in columns.items()}
+
+
+def _ends_in_total(
+    rows: Rows, columns: dict[str, tuple[int, str]], values: dict[str, Floats], convert: Conversion
+) -> bool:
+    """Whether the last row is a spreadsheet's sum. The word alone may mean a stagnation state."""
+    if len(rows) < 3 or not any(_TOTAL.match(cell) for cell in rows[-1][1]):
+        return False
+    as_typed = [values[name] - convert(unit, name)[1] for name, (_, unit) in columns.items()]
+    return all(np.isclose(each[-1], each[:-1].sum(), rtol=_ROUNDED, atol=0) for each in as_typed)
 
 
 def _decimal_mark(rows: Rows, used: list[int], delimiter: str) -> str:
@@ -162,17 +209,16 @@ def _decimal_mark(rows: Rows, used: list[int], delimiter: str) -> str:
     return "."
 
 
-def _column(rows: Rows, k: int, name: str, unit: str, mark: str, header: int) -> Floats:
-    try:
-        scale, offset = conversion(unit, name)
-    except ValueError as error:
-        raise ValueError(f"line {header + 1}: {error}") from None
+def _column(
+    cells: list[tuple[int, str]], name: str, unit: str, mark: str, convert: Conversion
+) -> Floats:
+    scale, offset = convert(unit, name)
     grouping = re.compile(
         _GROUPED % f"[{',' if mark == '.' else '.'} '\u2019\u202f\u2009]" + r"(?!\d)"
     )
-    values = np.empty(len(rows))
-    for i, (number, cells) in enumerate(rows):
-        cell = cells[k].replace("\N{MINUS SIGN}", "-")
+    values = np.empty(len(cells))
+    for i, (number, text) in enumerate(cells):
+        cell = text.replace("\N{MINUS SIGN}", "-")
         if whole := grouping.match(cell):
             cell = re.sub(r"[^-\d]", "", whole[0]) + cell[whole.end() :]
         try:
@@ -182,7 +228,9 @@ def _column(rows: Rows, k: int, name: str, unit: str, mark: str, header: int) ->
             if not cell:
                 raise ValueError("the cell is empty")
             values[i] = (
-                float(cell) * scale + offset if _PLAIN.fullmatch(cell) else to_si(cell, name)
+                float(cell) * scale + offset
+                if _PLAIN.fullmatch(cell)
+                else to_si(cell, name, convert)
             )
         except ValueError as error:
             raise ValueError(f"line {number}, {name}: {error}") from None

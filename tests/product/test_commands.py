@@ -140,6 +140,35 @@ def test_props_on_ranges_points_and_bases(cli, shipped):
     assert "rho [kg m-3]" in cli("props", AIR, "--p", "1bar", "--T", "300").out
 
 
+def test_props_says_that_bare_inputs_are_si_and_takes_reduced_and_molar_ones(cli):
+    Path("co2.toml").write_text('[fluid]\neos = "coolprop"\ncomposition = { CO2 = 1 }\n')
+
+    def props(basis, *inputs):
+        return cli("props", "co2.toml", "--csv", "--basis", basis, *inputs)
+
+    assert "are SI: p in Pa and T in K" in props("reduced", "--p", "1", "--T", "1.2").err
+    assert "are SI: h in J kg-1." in props("molar", "--p", "1e6", "--h", "5e5").err
+    p, T = PropsSI("pcrit", "CO2"), 1.2 * PropsSI("Tcrit", "CO2")
+    h, rho = (PropsSI(key, "P", p, "T", T, "CO2") for key in ("Hmolar", "Dmolar"))
+    for inputs in (
+        ("--p", "1pc", "--T", "1.2 Tc"),
+        ("--p", p, "--h", f"{h / 1000}kJ/mol"),
+        ("--p", p, "--rho", f"{rho / 1000} mol/L"),
+    ):
+        done = props("molar", *inputs)
+        assert columns(done)["T [K]"] == pytest.approx([T]) and not done.err
+    for basis in ("molar", "reduced"):  # The output, fed back
+        Path("out.csv").write_text(props(basis, "--p", p, "--h", f"{h}J/mol", "--outputs", "c").out)
+        again = props("mass", "--points", "out.csv")
+        assert columns(again)["T [K]"] == pytest.approx([T])
+
+
+def test_a_temperature_difference_is_a_step_only(cli):
+    steps = cli("props", AIR, "--p", "1bar", "--T", "300 deg K:320K:18delta_degF", "--csv")
+    assert columns(steps)["T [K]"] == pytest.approx([300, 310, 320])
+    assert "difference" in cli("props", AIR, "--p", "1bar", "--T", "300delta_degC").err
+
+
 def test_compare_tabulates_and_plots_deviations(cli):
     methane = ROOT / "configs" / "methane-lk.toml"
     done = cli("compare", methane, "--eos", "ideal,pr,LK", "--plot", "m.png")

@@ -1,0 +1,78 @@
+"""Properties per mole, or reduced by the critical point: units that depend on the fluid."""
+
+import re
+from typing import Any
+
+import lutlib
+from lutgen._errors import ConfigError
+from lutgen.config.units import conversion
+from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES, Floats
+
+_CATALOGUE = PROPERTIES | ENGINE_ONLY_PROPERTIES
+# What a reduced property is divided by, for each SI unit.
+_DIVISORS = {
+    "Pa": "pc", "K": "Tc", "kg m-3": "rhoc", "m3 kg-1": "vc", "J kg-1": "R Tc", "J kg-1 K-1": "R",
+    "m s-1": "sqrt(R Tc)",
+}  # fmt: skip
+
+
+class FluidUnits:
+    """Converts the values of one engine or table."""
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+
+    def conversion(self, unit: str, kind: str, *, difference: bool = False) -> tuple[float, float]:
+        """Return the scale and offset to SI, also for units such as "kJ/mol" and "Tc"."""
+        divisor = _DIVISORS.get(_CATALOGUE[kind].unit)
+        if divisor and "".join(unit.split()) == "".join(divisor.split()):
+            return self._divisor(divisor, f"the unit {divisor}"), 0.0
+        if "mol" in unit.lower() and (power := _power_of_mass(kind)):
+            scale, _ = conversion(unit, kind, per_mole=True)
+            return scale * self._source.molar_mass**power, 0.0
+        return conversion(unit, kind, difference=difference)
+
+    def on_basis(self, name: str, values: Floats, basis: str) -> tuple[str, Floats]:
+        """Return a column's unit, or its divisor when reduced, and its values."""
+        unit = _CATALOGUE[name].unit
+        if basis == "molar" and (power := _power_of_mass(name)):
+            return unit.replace("kg", "mol"), values * self._source.molar_mass**-power
+        if basis == "reduced" and (divisor := _DIVISORS.get(unit)):
+            return divisor, values / self._divisor(divisor, "--basis reduced")
+        return unit, values
+
+    def _divisor(self, label: str, purpose: str) -> float:
+        source = self._source
+        if isinstance(source, lutlib.Table):
+            critical = (source._data.T_critical, source._data.p_critical, source._data.rho_critical)
+        else:
+            critical = source.critical or (0.0, 0.0, 0.0)
+        (Tc, pc, rho), R = critical, source.gas_constant
+        if not Tc:
+            raise ConfigError(f"{purpose} needs a model with a critical point")
+        values = {"pc": pc, "Tc": Tc, "rhoc": rho, "vc": 1 / rho, "R Tc": R * Tc, "R": R}
+        return float((values | {"sqrt(R Tc)": (R * Tc) ** 0.5})[label])
+
+
+def note_on_bare_inputs(names: list[str], basis: str) -> str | None:
+    """Warn that inputs without a unit are SI, where the basis suggests something else."""
+    if basis == "molar":
+        examples = {"rho": "mol/m3", "s": "J/mol/K", "h": "J/mol", "e": "J/mol"}
+    elif basis == "reduced":
+        examples = {name: _DIVISORS.get(_CATALOGUE[name].unit, "") for name in names}
+    else:
+        return None
+    names = [name for name in names if examples.get(name)]
+    if not names:
+        return None
+    read = " and ".join(f"{name} in {_CATALOGUE[name].unit}" for name in names)
+    units = " and ".join(examples[name].replace(" ", "") for name in names)
+    return (
+        f"--basis {basis} applies to the output; inputs without a unit are SI: {read}. "
+        f"For {basis} inputs, write {units} after the numbers"
+    )
+
+
+def _power_of_mass(name: str) -> int:
+    found = re.search(r"kg(-?\d)?", _CATALOGUE[name].unit)
+    return int(found[1] or 1) if found else 0
