@@ -90,6 +90,7 @@ class Survey:
         return np.unique(cells[np.concatenate(worst)])
 
     def report(self) -> ErrorReport:
+        """This asks the reference for more states, so its workers must still be there."""
         table, values, comparison = self.table, by_name(self.rows), self.comparison
         largest, p99, median, worst = {}, {}, {}, {}
         for name, errors in comparison.errors.items():

@@ -80,8 +80,7 @@ def report(options: Namespace) -> int:
         check_output(output, options.table, options.reference)
     reference = load_engine(options.reference) if options.reference else None
     with progress_bar() as progress:
-        survey = remeasure(table, progress)
-    measured = survey.report()
+        survey, measured = remeasure(table, progress)
     model = model_errors(table, reference) if reference else None
     print(printable(repr(table)[1:-1]), measured, sep="\n\n")
     if model:

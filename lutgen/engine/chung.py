@@ -41,6 +41,9 @@ _LIQUID_PACKING = 0.25
 _LEAST_CROWDING = 0.25
 _LARGEST_ACENTRIC = 1.0  # Beyond it the fit has a pole even without a dipole.
 _STRONG_DIPOLE = 1.0  # The reduced dipole moment to the fourth power: ammonia has 1.6, water 2.7.
+# Above this factor, which water stays below, the method serves the gas alone: it has half the
+# viscosity of liquid methanol, and twice the conductivity of liquid methanol and ethanol.
+_ALCOHOL_ASSOCIATION = 0.08
 _QUANTUM_ACENTRIC = -0.1  # Helium and hydrogen lie below it.
 
 
@@ -94,10 +97,11 @@ class Chung:
         self._polar = dipole > _STRONG_DIPOLE
         # For some polar fluids, such as methanol, R22 and R32, the terms in density have a pole.
         # Those of a nonpolar fluid then stand in.
-        self._unsound = [name for name, fit in _FITS.items() if not _is_sound(fit @ self._shape)]
+        unsound = [name for name, fit in _FITS.items() if not _is_sound(fit @ self._shape)]
         nonpolar = np.array([1.0, min(self._acentric, _LARGEST_ACENTRIC), 0.0, 0.0])
+        self._rough = list(_FITS) if association > _ALCOHOL_ASSOCIATION else unsound
         self._coefficients = {
-            name: fit @ (nonpolar if name in self._unsound else self._shape)
+            name: fit @ (nonpolar if name in unsound else self._shape)
             for name, fit in _FITS.items()
         }
 
@@ -105,8 +109,8 @@ class Chung:
         return np.asarray(1e-6 * self._vc / (6 * core.v * self._model.molar_mass))
 
     def is_rough(self, name: str, core: Core) -> Mask:
-        """Say which states rest on a nonpolar fluid's terms in place of this fluid's."""
-        return (self._packing(core) > _THIN_PACKING) & (name in self._unsound)
+        """Say which states are dense, if the method cannot serve this fluid there."""
+        return (self._packing(core) > _THIN_PACKING) & (name in self._rough)
 
     def weakness(self, core: Core) -> str | None:
         """Say how the method is known to miss at some of these states; see docs/models.md."""

@@ -111,10 +111,10 @@ class Engine(Source):
             core.flag(moved, Status.CLAMPED)
             on_edge = np.isin(core.status, (Status.OUT_OF_RANGE, Status.SOLID)) & core.exists
             core.status[on_edge] = Status.CLAMPED
-        self._check_limits(core)
+        self._check_limits(core, saturated="quality" in pair)
         return core
 
-    def _check_limits(self, core: Core) -> None:
+    def _check_limits(self, core: Core, saturated: bool) -> None:
         model, parts = self._model, self._parts
 
         def refuse(where: Mask, status: Status) -> None:
@@ -126,7 +126,8 @@ class Engine(Source):
             wet = parts.water_fraction * core.p > water_vapor_pressure(core.T) * (1 + 1e-9)
             core.status[core.two_phase & wet] = Status.BELOW_DEW_POINT
             refuse(wet, Status.BELOW_DEW_POINT)
-        refuse(parts.one_phase.freezing.excludes(core), Status.OUT_OF_RANGE)
+        if not saturated:
+            refuse(parts.one_phase.freezing.excludes(core), Status.OUT_OF_RANGE)
         stable = (core.v_p_isentropic < 0) & (core.get("cv") > 0)
         if self._fluid.phase:
             stable &= core.T_h > 0

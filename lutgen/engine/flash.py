@@ -40,6 +40,11 @@ class Flash:
         T_low = lowest_liquid_temperature(model, solid, phase)
         condenses = model.critical and T_low < 0.999 * model.critical.T
         self.curve = SaturationCurve(model, T_low) if condenses else None
+        # Lee-Kesler's saturation is tabulated from 0.3 Tc. Asking for a quality asks for a liquid,
+        # and gets it even where that liquid is supercooled.
+        T_model = max(model.T_min, model.T_triple)
+        supercools = self.curve and T_model < T_low
+        self._whole_curve = SaturationCurve(model, T_model) if supercools else self.curve
         self.freezing = FreezingLine(model, self.curve, solid, phase)
         self._missing = Status.UNSTABLE if phase else Status.OUT_OF_RANGE
 
@@ -256,9 +261,9 @@ class Flash:
         return mark(self._at_density(model, rho, T), outcome)
 
     def _with_quality(self, name: str, values: Floats, quality: Floats) -> Core:
-        if self.curve is None:
+        if self._whole_curve is None:
             return Core.missing(values.size)
-        liquid, vapor = self.curve.at(name, values)
+        liquid, vapor = self._whole_curve.at(name, values)
         core = two_phase(liquid, vapor, quality)
         core[quality == 0], core[quality == 1] = liquid[quality == 0], vapor[quality == 1]
         return core

@@ -56,10 +56,15 @@ class FreezingLine:
     def _melting(self, curve: SaturationCurve, p: Floats) -> Floats:
         if self._solid is None:
             return np.full(p.size, curve.T_low)
-        T = self._solid.melting_temperature(np.minimum(p, self._p_max)) - MELTING_MARGIN
+        T = self._true_melting(curve, self._solid, p) - MELTING_MARGIN
         # Only a liquid that is denser than its solid, as water is, gets colder than the curve.
         below_triple = T < self._solid.T_triple - MELTING_MARGIN
         return np.where(below_triple, np.minimum(T, curve.T_low), np.maximum(T, curve.T_low))
+
+    def _true_melting(self, curve: SaturationCurve, solid: Solid, p: Floats) -> Floats:
+        """A crude model's vapour pressure may be far too high; the line then starts from there."""
+        excess = max(0.0, curve.p_limits[0] - solid.p_melting_start) if solid.melting else 0.0
+        return solid.melting_temperature(np.minimum(p, self._p_max) - excess)
 
     def _sublimation(self, curve: SaturationCurve, p: Floats) -> Floats:
         """Clausius and Clapeyron's line, with the enthalpies of vaporisation and of fusion.
@@ -74,9 +79,9 @@ class FreezingLine:
     def status(self, p: Floats) -> Integers:
         """Return the status of states that are colder than `temperature`."""
         solid, T = self._solid, self.temperature(p) + MELTING_MARGIN
-        if solid is None:
+        if solid is None or self._curve is None:
             return np.full(p.size, Status.OUT_OF_RANGE)
-        melting = solid.melting_temperature(np.minimum(p, self._p_max))
+        melting = self._true_melting(self._curve, solid, p)
         # The model may end first. And helium turns superfluid, not solid, at its triple point.
         on_line = (T <= melting * (1 + _ROUNDING)) & (T > self._T_min + MELTING_MARGIN)
         known = (solid.h_fusion is not None) | (melting != solid.T_triple)

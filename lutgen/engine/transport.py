@@ -10,9 +10,9 @@ from lutgen.engine.core import Core
 from lutgen.engine.model import Model
 from lutlib._properties import TRANSPORT, Floats, Mask
 
-# Some correlations have a pole in the cold, compressed liquid. Beyond these values, in Pa s and
-# W/(m K), they describe a glass or a metal.
-_LARGEST = {"viscosity": 1e6, "conductivity": 1e2}
+# Some correlations have a pole in the cold, compressed liquid. A million Pa s is no fluid's
+# viscosity, but conductivity does grow without bound at the critical point.
+_LARGEST = {"viscosity": 1e6, "conductivity": np.inf}
 
 
 @dataclass(frozen=True)

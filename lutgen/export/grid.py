@@ -9,7 +9,7 @@ import numpy as np
 from lutgen._errors import ConfigError
 from lutgen.export.request import Limits, Request
 from lutgen.tables.axes import MeshAxis
-from lutgen.tables.fit import CRITICAL_P, CRITICAL_T
+from lutgen.tables.flags import CRITICAL_P, CRITICAL_T
 from lutlib._comparison import scaled_error
 from lutlib._properties import Floats, Mask
 

@@ -66,6 +66,11 @@ class Solid:
             p_start = p[-1]
         return inverses
 
+    @property
+    def p_melting_start(self) -> float:
+        """The pressure in Pa at which the melting line leaves the triple temperature."""
+        return float(self._inverses[0][0])
+
     def melting_temperature(self, p: Floats) -> Floats:
         """Return T in K at p in Pa. Where no line is known, this is the triple point's."""
         T = np.full(p.shape, self.T_triple)

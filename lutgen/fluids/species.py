@@ -62,12 +62,6 @@ def identity(name: str, defined: Mapping[str, Species]) -> str:
     return substance.cas if substance else folded(name)
 
 
-def spellings(name: str) -> list[str]:
-    """Return every known spelling of the substance that `name` spells."""
-    substance = find_substance(name)
-    return list(substance.spellings) if substance else []
-
-
 def find_species(name: str, defined: Mapping[str, Species]) -> Species:
     """Return the constants of `name`, with the config's keys laid over any known ones."""
     wanted = identity(name, defined)

@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 
 from lutgen.reports.probes import best_time, random_states, table_residuals
 from lutgen.reports.remeasure import ModelErrors
-from lutgen.reports.summary import fluid_name, summary
+from lutgen.reports.summary import fluid_name, remaining_notes, summary
 from lutgen.tables.curves import Curves
 from lutlib import ErrorReport, Phase, Status, Table
 from lutlib import _sampling as sampling
@@ -156,7 +156,11 @@ def render_page(survey: Survey, report: ErrorReport, model: ModelErrors | None) 
     facts = [line for line in summary(table) if line[0] not in ("max error", "verdict")]
     return environment.from_string(template).render(
         fluid=fluid_name(table),
-        facts=[*facts, *(("note", note) for note in table.notes), ("checksum", table.checksum)],
+        facts=[
+            *facts,
+            *(("note", note) for note in remaining_notes(table)),
+            ("checksum", table.checksum),
+        ],
         report=report,
         model=model,
         first_order=FIRST_ORDER,

@@ -10,13 +10,13 @@ from lutgen.engine.engine import Engine, load_engine
 from lutgen.reports.compare import deviations, zero_offsets
 from lutgen.reports.probes import random_states
 from lutgen.tables.workers import Progress, open_workers
-from lutlib import Table
+from lutlib import ErrorReport, Table
 from lutlib._accuracy import Survey
 from lutlib._comparison import ask_reference
 from lutlib._properties import Floats
 
 
-def remeasure(table: Table, progress: Progress | None = None) -> Survey:
+def remeasure(table: Table, progress: Progress | None = None) -> tuple[Survey, ErrorReport]:
     """The engine is made from the recorded config, which holds numbers and names but no code."""
     if table.config["fluid"].get("eos") == "custom":
         raise ConfigError(
@@ -26,7 +26,8 @@ def remeasure(table: Table, progress: Progress | None = None) -> Survey:
     with open_workers(load_engine(table.config), None, None, None, progress) as workers:
         workers.stage = "report"
         evaluate = partial(workers.map, "errors", ask_reference)
-        return Survey(table, evaluate, threads=workers.local_cores)
+        survey = Survey(table, evaluate, threads=workers.local_cores)
+        return survey, survey.report()
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ def tabulate(
     domain = Domain(engine, config.mesh, config.interpolation.tolerance)
     with open_workers(engine, workers, scheduler, store, progress) as pool:
         fitted = Refiner(domain, config, _recorded(config, engine), pool).run()
-    report = fitted.survey.report()
+        report = fitted.survey.report()
     first_order = max(report.max_error[name] for name in FIRST_ORDER)
     return Table(
         replace(

@@ -11,10 +11,13 @@ _SINGLE_PRECISION = 6e-8  # Transport is stored as float32.
 _ROUNDING = 1e-15
 
 
-def check_feasible(domain: Domain, bounds: Interpolation) -> None:
+def check_feasible(domain: Domain, bounds: Interpolation, max_nodes: int) -> None:
     """Raise the `ToleranceError` that refinement would end in."""
     if cause := _critical_point(domain, bounds) or _below_rounding(domain, bounds):
-        raise ToleranceError(f"no mesh can meet the tolerances, and no table was written: {cause}")
+        raise ToleranceError(
+            f"no mesh can meet the tolerances, within mesh.max_nodes = {max_nodes:,} or beyond, "
+            f"and no table was written: {cause}"
+        )
 
 
 def _critical_point(domain: Domain, bounds: Interpolation) -> str | None:

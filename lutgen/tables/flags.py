@@ -39,7 +39,7 @@ def first_flags(domain: Domain, sheets: list[Sheet], x: Floats, y: Floats) -> np
     flags[_critical_cells(domain, x, y) & main.used] |= CellFlag.REDUCED | unsound
     for sheet in sheets:
         if (doubtful := sheet.transport_doubt == 1).any():
-            touched = _corners(_widened(doubtful, _SURFACE_REACH)).any(axis=0)[: sheet.rows]
+            touched = _corners(_widened(doubtful, _SURFACE_REACH))[:, : sheet.rows].any(axis=0)
             flags[: sheet.rows][touched & sheet.used] |= CellFlag.ROUGH_TRANSPORT
     return flags
 

@@ -173,7 +173,19 @@ class NodeEvaluator:
                 liquid = (i + start >= join) & (y[j] < middle[i])
             inputs = self._inputs(own_x[start : start + step], i, y[j], liquid)
             values[:, i + start, j] = self._workers.map("nodes", solve_nodes, inputs, domain.kind)
+        self._drop_doubts_past_the_edge(values, own_x, y, join)
         return Sheet(own_x, knots, rows, log_rows, values, used, whole)
+
+    def _drop_doubts_past_the_edge(
+        self, values: Floats, x: Floats, y: Floats, join: int | None
+    ) -> None:
+        """Where the sheet holds no state, continue sound transport in place of the doubtful."""
+        i, j = np.nonzero(values[-1] == 1)
+        below, above = (
+            (y[j] >= span.low[i]) & (y[j] <= span.high[i]) for span in self._domain.spans(x)
+        )
+        held = below if join is None else above | (below & (i >= join))
+        values[CORE_ROWS:, i[~held], j[~held]] = np.nan
 
     def _cover(self, span: Span, fine: Floats, x: Floats, y: Floats) -> tuple[Mask, Mask]:
         """Return the cells that a span touches, and those that it covers."""

@@ -84,7 +84,7 @@ class Refiner:
     def run(self) -> Fitted:
         free = [k for k, axis in enumerate(self._axes) if not axis.fixed]
         if len(free) == 2:
-            check_feasible(self._domain, self._tolerances)
+            check_feasible(self._domain, self._tolerances, self._max_nodes)
         rough = len(free) == 2 and not self._domain.engine._fluid.species
         limits = list(_TRANSPORT_LIMITS) if rough else []
         for count in range(_MOST_PASSES):

@@ -260,7 +260,7 @@ def test_an_engine_names_what_it_cannot_answer():
     state = source.state(
         p=[1e5, -1, 1e5, np.nan, 1e7], T=[300, 300, 5000, 300, 200], out_of_range="nan"
     )
-    assert state.status.tolist() == [0, 3, 3, 4, 3]
+    assert state.status.tolist() == [0, 3, 3, 4, Status.SOLID]
     assert np.isnan(state.rho[1:]).all()
     assert source.state(p=1e5, h=1e9, out_of_range="nan").status == Status.OUT_OF_RANGE
     clamped = source.state(p=1e5, h=1e9, out_of_range="clamp")
