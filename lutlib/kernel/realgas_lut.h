@@ -1,7 +1,8 @@
 /* realgas-lut: real-gas look-up tables. C99, usable from C++.
  *
  * All values are SI and per kilogram. Nothing here prints, exits or keeps global state. A look-up
- * allocates nothing and only reads its table, so threads may share one. */
+ * allocates nothing and only reads its table, so threads may share one. No call traps, whatever its
+ * input, and each leaves the floating-point flags, traps and rounding as it found them. */
 #ifndef REALGAS_LUT_H
 #define REALGAS_LUT_H
 
@@ -89,7 +90,8 @@ enum rgl_property {
 
 enum rgl_phase { RGL_GAS = 0, RGL_LIQUID = 1, RGL_SUPERCRITICAL = 2, RGL_TWO_PHASE = 3 };
 
-/* Bits of `options`. The last two hold a batch to narrower instructions than the processor has. */
+/* Bits of `options`. The last two hold a look-up to narrower instructions than the processor has.
+ */
 enum rgl_option { RGL_CLAMP = 1, RGL_NO_AVX512 = 2, RGL_NO_VECTORS = 4 };
 
 /* Open a .nc table and verify its checksum. This alone needs libnetcdf, which is not thread-safe:

@@ -3,6 +3,11 @@
 #ifndef RGL_FORMULAS_H
 #define RGL_FORMULAS_H
 
+/* For divisors that nothing has tested. rgl_quick.h brings its own, which never divides by zero. */
+#ifndef RGL_RECIPROCAL
+#define RGL_RECIPROCAL(x) (1.0 / (x))
+#endif
+
 /* Where points lie in their cells: t from 0 to 1 and dt/dx for both axes; whether the cell leaves
  * out the ideal-gas logarithm, as 0 or 1; and ln x. */
 typedef struct {
@@ -56,7 +61,7 @@ RGL_INLINE void evaluate_cell(const int mesh, const int degree, const int second
         out->h = F - y * Fy;
         out->s = -(Fy + logarithm);
         if (!second) return;
-        out->T_h = -1.0 / (y * Fyy);
+        out->T_h = -RGL_RECIPROCAL(y * Fyy);
         out->T_p = (y * Fxy - Fx) * out->T_h;
         vec v_T = Fxy + weight_over_x;
         out->v_h = v_T * out->T_h;
@@ -64,7 +69,7 @@ RGL_INLINE void evaluate_cell(const int mesh, const int degree, const int second
         return;
     }
     /* F is s */
-    vec T = 1.0 / Fy, s_x = Fx - weight_over_x, s_xx = Fxx + weight_over_x * inverse_x;
+    vec T = RGL_RECIPROCAL(Fy), s_x = Fx - weight_over_x, s_xx = Fxx + weight_over_x * inverse_x;
     vec T_x = -T * T * Fxy, T_y = -T * T * Fyy;
     vec q = -T * s_x, q_x = -(T_x * s_x + T * s_xx), q_y = -(T_y * s_x + T * Fxy);
     out->T = T, out->s = F - logarithm;
@@ -77,7 +82,7 @@ RGL_INLINE void evaluate_cell(const int mesh, const int degree, const int second
     out->p = x * x * q, out->v = inverse_x, out->h = y + x * q;
     if (!second) return;
     vec h_x = q + x * q_x, h_y = 1.0 + x * q_y, p_x = x * (q + h_x), p_y = x * x * q_y;
-    vec inverse = 1.0 / (p_x * h_y - p_y * h_x), volume = inverse_x * inverse_x * inverse;
+    vec inverse = RGL_RECIPROCAL(p_x * h_y - p_y * h_x), volume = inverse_x * inverse_x * inverse;
     out->v_p = -h_y * volume, out->v_h = p_y * volume;
     out->T_p = (T_x * h_y - T_y * h_x) * inverse, out->T_h = (T_y * p_x - T_x * p_y) * inverse;
 }
@@ -195,7 +200,7 @@ typedef struct {
 RGL_INLINE step newton_step(const int mesh, const core *c, int pair, vec first, vec second) {
     excess a = excess_of(c, rgl_input(pair, 0), first),
            b = excess_of(c, rgl_input(pair, 1), second);
-    vec inverse = 1.0 / (a.per_p * b.per_h - a.per_h * b.per_p);
+    vec inverse = RGL_RECIPROCAL(a.per_p * b.per_h - a.per_h * b.per_p);
     step d;
     d.p = (a.per_h * b.value - b.per_h * a.value) * inverse;
     d.h = (b.per_p * a.value - a.per_p * b.value) * inverse;

@@ -22,6 +22,14 @@
 #define RGL_PREFETCH(address) ((void)(address))
 #endif
 
+#if defined(__GNUC__)
+#define RGL_NEVER_INLINE __attribute__((noinline))
+#elif defined(_MSC_VER)
+#define RGL_NEVER_INLINE __declspec(noinline)
+#else
+#define RGL_NEVER_INLINE
+#endif
+
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
 #define RGL_X86_VECTORS 1
 #endif
@@ -36,6 +44,7 @@
 
 /* A cell with no flag but LIQUID is plain: wholly in one phase and in range, and accurate. */
 enum { RGL_CELL_LIQUID = 1, RGL_CELL_CUT = 2, RGL_CELL_REDUCED = 4, RGL_CELL_ROUGH_TRANSPORT = 8 };
+#define RGL_CELL_CAREFUL (RGL_CELL_CUT | RGL_CELL_REDUCED) /* rgl_quick.h leaves these alone */
 
 typedef struct {
     double start, inverse_width;
@@ -62,6 +71,8 @@ struct rgl_table {
     rgl_axis x, y;
     size_t rows, columns; /* cells of the main sheet */
     int plain;            /* no cell has a flag */
+    int bounded;          /* its numbers are fit for rgl_quick.h */
+    int has_avx2;         /* the processor, asked once */
     rgl_seeds seeds[RGL_P_QUALITY];
     void *storage; /* freed with the table */
 };
@@ -97,6 +108,14 @@ RGL_INLINE uint64_t rgl_bits(double value) {
     return bits;
 }
 
+/* Far beyond a fluid's numbers in SI, yet small enough for the rules of rgl_quick.h. */
+#define RGL_BOUND 1e12
+
+/* By the bits without the sign, because comparing a NaN can trap. */
+RGL_INLINE int rgl_is_bounded(double value) {
+    return rgl_bits(value) << 1 <= rgl_bits(RGL_BOUND) << 1;
+}
+
 /* The bits of a positive double rise like its logarithm, which suits an axis of p or rho. */
 RGL_INLINE size_t rgl_x_bin(const rgl_axis *axis, double x) {
     return (size_t)((rgl_bits(x) - axis->low_bits) >> axis->shift);
@@ -129,9 +148,16 @@ int rgl_solve(const rgl_request *request, double first, double second, const dou
  */
 int rgl_is_clear(const rgl_table *table, double x, double y, int flags);
 
-/* rgl_point.c: the commonest scalar call, by a short way. It answers p to g from the mesh's own
- * inputs in a plain cell, and returns 0 for anything else. */
-int rgl_first_order(const rgl_request *request, double x, double y, double *values);
+/* rgl_quick_*.c: one state of status RGL_OK, or else they return 0. The table must be bounded; the
+ * rest of the request need not be checked. `place` brings a guess of (x, y), or zeros. It receives
+ * the solution, or a guess for rgl_solve. */
+int rgl_quick_portable(const rgl_request *request, double first, double second, double *values,
+                       double place[2]);
+int rgl_quick_avx2(const rgl_request *request, double first, double second, double *values,
+                   double place[2]);
+
+/* rgl_bounds.c: once the seeds are made. */
+int rgl_is_table_bounded(const rgl_table *table);
 
 /* rgl_search.c */
 int rgl_make_seeds(rgl_table *table);

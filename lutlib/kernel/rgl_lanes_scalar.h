@@ -22,7 +22,7 @@ RGL_INLINE unsigned v_at_most(vec a, vec b) { return a <= b; }
 
 /* out[k] receives element offset + k of every lane's array. */
 RGL_INLINE void v_gather4(const double *const *arrays, int offset, vec out[4]) {
-    memcpy(out, arrays[0] + offset, 4 * sizeof(double));
+    RGL_UNROLL for (int k = 0; k < 4; k++) out[k] = arrays[0][offset + k];
 }
 
 RGL_INLINE void v_gather4_floats(const float *const *arrays, int offset, vec out[4]) {

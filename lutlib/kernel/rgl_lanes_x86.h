@@ -31,17 +31,13 @@ RGL_INLINE unsigned v_at_most(vec a, vec b) {
 #endif
 }
 
-/* For positive normal x = 2^k m, with m between sqrt(1/2) and sqrt(2):
- * ln x = k ln 2 + 2 atanh((m - 1)/(m + 1)), and ten terms of that series reach rounding. */
+#include "rgl_log_series.h"
+
+/* For positive normal x. */
 RGL_INLINE vec v_log(vec x) {
-    const uint64_t root_half = 0x3fe6a09e667f3bcdu, one = 0x3ff0000000000000u;
-    vec_bits shifted = (vec_bits)x + (one - root_half);
+    vec_bits shifted = (vec_bits)x + RGL_LOG_SHIFT;
     vec k = (vec)((shifted >> 52) | 0x4330000000000000u) - (0x1p52 + 1023.0);
-    vec m = (vec)((shifted & 0x000fffffffffffffu) + root_half);
-    vec z = (m - 1.0) / (m + 1.0), w = z * z, w2 = w * w, w4 = w2 * w2;
-    vec low = (2.0 + w * (2.0 / 3)) + w2 * (2.0 / 5 + w * (2.0 / 7));
-    vec middle = (2.0 / 9 + w * (2.0 / 11)) + w2 * (2.0 / 13 + w * (2.0 / 15));
-    return k * 0.6931471805599453 + z * (low + w4 * (middle + w4 * (2.0 / 17 + w * (2.0 / 19))));
+    return log_series(k, (vec)((shifted & RGL_FRACTION) + RGL_ROOT_HALF));
 }
 
 RGL_INLINE vec v_exp(vec x, const int terms) {

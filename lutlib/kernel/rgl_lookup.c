@@ -1,5 +1,5 @@
 /* The public look-up calls: check the request, then choose the code for this processor. */
-#include "rgl_internal.h"
+#include "rgl_fpenv.h"
 
 int rgl_check_request(const rgl_request *request) {
     if (!request->table || request->pair < 0 || request->pair > RGL_T_QUALITY ||
@@ -28,7 +28,7 @@ int rgl_lanes(int options) {
     return 1;
 }
 
-int rgl_run_batch(const rgl_request *request, const rgl_batch *batch) {
+static RGL_NEVER_INLINE int look_up_batch(const rgl_request *request, const rgl_batch *batch) {
     if (request->pair >= RGL_P_QUALITY) { /* never in a plain cell */
         int worst = RGL_OK;
         for (size_t i = 0; i < batch->size; i++) {
@@ -47,16 +47,49 @@ int rgl_run_batch(const rgl_request *request, const rgl_batch *batch) {
     return rgl_batch_portable(request, batch);
 }
 
+int rgl_run_batch(const rgl_request *request, const rgl_batch *batch) {
+    rgl_lookup_env caller;
+    rgl_enter_quick(&caller);
+    rgl_stop_traps(&caller);
+    const int status = look_up_batch(request, batch);
+    rgl_leave_lookup(&caller);
+    return status;
+}
+
+RGL_INLINE int look_up_quickly(const rgl_request *request, double first, double second,
+                               double *values, double place[2]) {
+    if (!request->table || !request->table->bounded) return 0;
+#ifdef RGL_X86_VECTORS
+    if (request->table->has_avx2 && !(request->options & RGL_NO_VECTORS))
+        return rgl_quick_avx2(request, first, second, values, place);
+#endif
+    return rgl_quick_portable(request, first, second, values, place);
+}
+
+static RGL_NEVER_INLINE int look_up_carefully(const rgl_request *request, double first,
+                                              double second, const double *guess, double *values,
+                                              double *warm) {
+    const int status = values ? rgl_check_request(request) : RGL_BAD_ARGUMENT;
+    if (status == RGL_OK) return rgl_solve(request, first, second, guess, values, warm);
+    for (int n = 0; values && n < request->count; n++) values[n] = NAN;
+    return status;
+}
+
 int rgl_state(const rgl_table *table, int pair, double first, double second, int count,
               const int *properties, double *values, double *warm, int options) {
+    rgl_lookup_env caller;
+    rgl_enter_quick(&caller);
     const rgl_request request = {table, pair, count, options, properties, 1};
-    if (table && properties && values && !warm && pair == table->data.mesh && count > 0 &&
-        (unsigned)properties[count - 1] < RGL_QUALITY &&
-        rgl_first_order(&request, first, second, values))
-        return RGL_OK;
-    int status = values ? rgl_check_request(&request) : RGL_BAD_ARGUMENT;
-    if (status == RGL_OK) return rgl_solve(&request, first, second, warm, values, warm);
-    for (int n = 0; values && n < count; n++) values[n] = NAN;
+    double place[2] = {0, 0};
+    int status = RGL_OK;
+    if (warm) memcpy(place, warm, sizeof place);
+    if (!look_up_quickly(&request, first, second, values, place)) {
+        rgl_stop_traps(&caller);
+        status = look_up_carefully(&request, first, second, place, values, warm);
+    } else if (warm) {
+        memcpy(warm, place, sizeof place);
+    }
+    rgl_leave_lookup(&caller);
     return status;
 }
 

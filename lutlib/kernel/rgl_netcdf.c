@@ -1,5 +1,5 @@
 /* Load a table through libnetcdf, without trusting the file. See docs/file-format.md. */
-#include "rgl_internal.h"
+#include "rgl_fpenv.h"
 
 #ifndef RGL_WITH_NETCDF
 
@@ -163,8 +163,10 @@ static int allocate(loader *l) {
 
 static void keep_scalar(loader *l, const char *name, double value) {
     rgl_data_1 *d = &l->data;
-#define REAL(field) {#field, &d->field, NULL}
-#define WHOLE(field) { #field, NULL, &d->field }
+#define REAL(field)                                                                                \
+    { #field, &d->field, NULL }
+#define WHOLE(field)                                                                               \
+    { #field, NULL, &d->field }
     const struct {
         const char *name;
         double *real;
@@ -282,7 +284,7 @@ static int check_container(loader *l, FILE *file) {
     return memcmp(seal, expected, SEAL_SIZE) ? RGL_BAD_CHECKSUM : RGL_OK;
 }
 
-int rgl_open(const char *path, rgl_table **table) {
+static RGL_NEVER_INLINE int open_table(const char *path, rgl_table **table) {
     if (table) *table = NULL;
     if (!path || !table) return RGL_BAD_ARGUMENT;
     loader *l = calloc(1, sizeof *l);
@@ -302,6 +304,14 @@ int rgl_open(const char *path, rgl_table **table) {
     if (status == RGL_OK) (*table)->storage = l->storage;
     else free(l->storage);
     free(l);
+    return status;
+}
+
+int rgl_open(const char *path, rgl_table **table) {
+    fenv_t caller;
+    rgl_enter(&caller);
+    const int status = open_table(path, table);
+    rgl_leave(&caller);
     return status;
 }
 

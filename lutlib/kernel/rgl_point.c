@@ -3,9 +3,10 @@
 
 enum { BAND_T, BAND_H, BAND_V, BAND_S, BAND_QUANTITIES };
 
-RGL_INLINE void on_sheet(const rgl_table *table, double x, double y, int liquid, const int second,
-                         point *out) {
+void rgl_on_sheet(const rgl_table *table, double x, double y, int liquid, point *out) {
     const rgl_data_1 *data = &table->data;
+    /* Curves that are sound in form may still hold any number. */
+    x = rgl_clamp(x, table->x.low, table->x.high), y = rgl_clamp(y, table->y.low, table->y.high);
     size_t i = rgl_interval_of(&table->x, rgl_x_bin(&table->x, x), x);
     size_t j = rgl_interval_of(&table->y, rgl_y_bin(&table->y, y), y);
     const rgl_interval *row = &table->x.intervals[i], *column = &table->y.intervals[j];
@@ -21,39 +22,12 @@ RGL_INLINE void on_sheet(const rgl_table *table, double x, double y, int liquid,
     out->cell = i * table->columns + j, out->status = RGL_OK, out->flags = flags, out->pinned = 0;
     const double *cell = data->potential + out->cell * (data->degree == 3 ? 16 : 36);
     if (data->degree == 3)
-        evaluate_cell(data->mesh, 3, second, data->gas_constant, &cell, &at, x, y, &out->c);
-    else evaluate_cell(data->mesh, 5, second, data->gas_constant, &cell, &at, x, y, &out->c);
-    if (second && flags & RGL_CELL_REDUCED) {
+        evaluate_cell(data->mesh, 3, 1, data->gas_constant, &cell, &at, x, y, &out->c);
+    else evaluate_cell(data->mesh, 5, 1, data->gas_constant, &cell, &at, x, y, &out->c);
+    if (flags & RGL_CELL_REDUCED) {
         /* 1/cp touches zero at the critical point, and a polynomial may pass just beyond. */
         out->c.T_h = fabs(out->c.T_h), out->status = RGL_REDUCED_ACCURACY;
     }
-}
-
-void rgl_on_sheet(const rgl_table *table, double x, double y, int liquid, point *out) {
-    /* Curves that are sound in form may still hold any number. */
-    x = rgl_clamp(x, table->x.low, table->x.high), y = rgl_clamp(y, table->y.low, table->y.high);
-    on_sheet(table, x, y, liquid, 1, out);
-}
-
-int rgl_first_order(const rgl_request *request, double x, double y, double *values) {
-    const rgl_table *table = request->table;
-    const rgl_data_1 *data = &table->data;
-    point at;
-    if (!(x >= table->x.low && x <= table->x.high && y >= table->y.low && y <= table->y.high))
-        return 0;
-    on_sheet(table, x, y, -1, 0, &at);
-    if (at.flags & ~RGL_CELL_LIQUID) return 0;
-    const core *c = &at.c;
-    double all[RGL_QUALITY];
-#define KEEP(name, formula) all[name] = formula;
-    RGL_FIRST_ORDER_FORMULAS(KEEP)
-#undef KEEP
-    all[rgl_input(data->mesh, 0)] = x, all[rgl_input(data->mesh, 1)] = y;
-    for (int n = 0; n < request->count; n++) {
-        if ((unsigned)request->properties[n] >= RGL_QUALITY) return 0;
-        values[n] = all[request->properties[n]];
-    }
-    return 1;
 }
 
 /* The segment of a curve that holds x, and the place in it, from -1 to 1. */

@@ -1,7 +1,7 @@
 /* Check a table's data, and build the indexes that look-ups use. */
 #include <stdlib.h>
 
-#include "rgl_internal.h"
+#include "rgl_fpenv.h"
 
 #define MAX_BINS 16384
 
@@ -74,7 +74,7 @@ static int make_axis(rgl_axis *axis, const double *nodes, size_t count, int loga
     return RGL_OK;
 }
 
-int rgl_create_1(const rgl_data_1 *data, rgl_table **out) {
+static RGL_NEVER_INLINE int create(const rgl_data_1 *data, rgl_table **out) {
     if (out) *out = NULL;
     if (!data || !out) return RGL_BAD_ARGUMENT;
     int status = rgl_check_sizes(data);
@@ -84,14 +84,24 @@ int rgl_create_1(const rgl_data_1 *data, rgl_table **out) {
     if (!table) return RGL_NO_MEMORY;
     table->data = *data;
     table->rows = data->x_nodes - 1, table->columns = data->y_nodes - 1;
+    table->has_avx2 = rgl_lanes(0) > 1;
     table->plain = 1;
     for (size_t cell = 0; cell < table->rows * table->columns; cell++)
         table->plain &= !data->cell_flags[cell];
     status = make_axis(&table->x, data->x, data->x_nodes, 1);
     if (status == RGL_OK) status = make_axis(&table->y, data->y, data->y_nodes, 0);
     if (status == RGL_OK) status = rgl_make_seeds(table);
+    if (status == RGL_OK) table->bounded = rgl_is_table_bounded(table);
     if (status == RGL_OK) *out = table;
     else rgl_close(table);
+    return status;
+}
+
+int rgl_create_1(const rgl_data_1 *data, rgl_table **table) {
+    fenv_t caller;
+    rgl_enter(&caller);
+    const int status = create(data, table);
+    rgl_leave(&caller);
     return status;
 }
 
