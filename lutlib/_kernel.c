@@ -6,6 +6,10 @@
 
 enum { ARRAY_COUNT = 9 };
 
+/* Not Py_RETURN_NONE. In the headers of Python 3.12 and 3.13 it takes no reference, even under the
+ * stable ABI, so that a module built there would use up the None of 3.11. */
+static PyObject *none(void) { return Py_NewRef(Py_None); }
+
 typedef struct {
     PyObject_HEAD
     rgl_table *table;
@@ -94,7 +98,7 @@ static PyObject *kernel_batch(PyObject *object, PyObject *args) {
     PyBuffer_Release(&properties), PyBuffer_Release(&first), PyBuffer_Release(&second);
     PyBuffer_Release(&values), PyBuffer_Release(&status), PyBuffer_Release(&warm);
     if (failure != RGL_OK) return PyErr_Format(PyExc_ValueError, "%s", rgl_status_text(failure));
-    Py_RETURN_NONE;
+    return none();
 }
 
 /* The rgl_property of a name, or -1. */
@@ -121,11 +125,11 @@ static PyObject *kernel_scalar(PyObject *object, PyObject *request) {
             outputs = value;
             continue;
         }
-        if (found == 2 || !PyFloat_Check(value)) Py_RETURN_NONE;
+        if (found == 2 || !PyFloat_Check(value)) return none();
         names[found] = code_of(self, key), given[found++] = PyFloat_AsDouble(value);
     }
     const Py_ssize_t count = PyTuple_Size(outputs);
-    if (found < 2 || count > RGL_PROPERTY_COUNT) Py_RETURN_NONE;
+    if (found < 2 || count > RGL_PROPERTY_COUNT) return none();
     for (Py_ssize_t n = 0; n < count; n++)
         properties[n] = code_of(self, PyTuple_GetItem(outputs, n));
     int status = RGL_BAD_ARGUMENT;
@@ -134,7 +138,7 @@ static PyObject *kernel_scalar(PyObject *object, PyObject *request) {
             if (names[k] == rgl_input(pair, 0) && names[1 - k] == rgl_input(pair, 1))
                 status = rgl_state(self->table, pair, given[k], given[1 - k], (int)count,
                                    properties, values, NULL, 0);
-    if (status >= RGL_OUT_OF_RANGE) Py_RETURN_NONE;
+    if (status >= RGL_OUT_OF_RANGE) return none();
 
     PyObject *state = PyType_GenericAlloc((PyTypeObject *)self->state_type, 0);
     int failed = !state;
