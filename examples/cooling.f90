@@ -29,7 +29,7 @@ program cooling
 contains
 
   subroutine check(code)
-    integer, intent(in) :: code
+    integer(kind(RGL_OK)), intent(in) :: code
     if (code == RGL_OK) return
     print *, rgl_status_text(code)
     error stop 1

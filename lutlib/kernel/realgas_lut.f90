@@ -1,5 +1,8 @@
 ! realgas-lut for Fortran 2008. The calls and constants are those of realgas_lut.h, which describes
 ! them. A table is a type(c_ptr).
+!
+! Flags such as -fdefault-integer-8 change the default integer, here or in the caller. So integer
+! arguments may have 32 or 64 bits. Constants and results have this module's default kind.
 module realgas_lut
   use, intrinsic :: iso_c_binding
   implicit none
@@ -27,6 +30,7 @@ module realgas_lut
   integer, parameter, public :: RGL_BAD_CHECKSUM = 27
   integer, parameter, public :: RGL_BAD_TABLE = 28
   integer, parameter, public :: RGL_NO_NETCDF = 29
+  integer, parameter, public :: RGL_FILE_UNFINISHED = 30
 
   ! rgl_pair
   integer, parameter, public :: RGL_P_T = 0
@@ -84,6 +88,23 @@ module realgas_lut
   integer, parameter, public :: RGL_CLAMP = 1
   integer, parameter, public :: RGL_NO_AVX512 = 2
   integer, parameter, public :: RGL_NO_VECTORS = 4
+
+  ! Of 32 and 64 bits, the kind that is not the default here.
+  integer, parameter :: other = merge(c_int64_t, c_int32_t, kind(0) == c_int32_t)
+
+  ! Each suffix names what differs from the first procedure: `pair` is of the other kind, or the
+  ! properties have 64 bits, or both.
+  interface rgl_state
+    module procedure rgl_state, state_other, state_64, state_other_64
+  end interface
+
+  interface rgl_states
+    module procedure rgl_states, states_other, states_64, states_other_64
+  end interface
+
+  interface rgl_status_text
+    module procedure rgl_status_text, status_text_other
+  end interface
 
   interface
     integer(c_int) function open_c(path, table) bind(c, name="rgl_open")
@@ -151,15 +172,17 @@ contains
     integer(c_int), intent(in), contiguous :: properties(:)
     real(c_double), intent(out), contiguous :: values(:)
     real(c_double), intent(inout), optional, target :: warm(2)
-    integer, intent(in), optional :: options
+    class(*), intent(in), optional :: options
     type(c_ptr) :: start
+    integer(c_int) :: bits
 
     rgl_state = RGL_BAD_ARGUMENT
     if (size(values) < size(properties)) return
+    if (.not. are_options(options, bits)) return
     start = c_null_ptr
     if (present(warm)) start = c_loc(warm)
-    rgl_state = state_c(table, int(pair, c_int), first, second, size(properties, kind=c_int), &
-                        properties, values, start, given(options))
+    rgl_state = state_c(table, code(int(pair, c_int64_t)), first, second, &
+                        size(properties, kind=c_int), properties, values, start, bits)
   end function
 
   ! values(i, k) receives properties(k) of state i; warm has the shape (2, states).
@@ -171,20 +194,22 @@ contains
     real(c_double), intent(out), contiguous :: values(:, :)
     integer(c_signed_char), intent(out), contiguous :: status(:)
     real(c_double), intent(inout), contiguous, optional, target :: warm(:, :)
-    integer, intent(in), optional :: options
+    class(*), intent(in), optional :: options
     type(c_ptr) :: start
+    integer(c_int) :: bits
 
     rgl_states = RGL_BAD_ARGUMENT
     if (any([size(second), size(status), size(values, 1)] /= size(first))) return
     if (size(values, 2) < size(properties)) return
+    if (.not. are_options(options, bits)) return
     start = c_null_ptr
     if (present(warm)) then
       if (any(shape(warm) /= [2, size(first)])) return
       if (size(first) > 0) start = c_loc(warm)
     end if
-    rgl_states = states_c(table, int(pair, c_int), size(first, kind=c_size_t), first, second, &
-                          size(properties, kind=c_int), properties, values, status, start, &
-                          given(options))
+    rgl_states = states_c(table, code(int(pair, c_int64_t)), size(first, kind=c_size_t), first, &
+                          second, size(properties, kind=c_int), properties, values, status, start, &
+                          bits)
   end function
 
   function rgl_status_text(status) result(text)
@@ -193,15 +218,134 @@ contains
     character(kind=c_char), pointer :: letters(:)
     type(c_ptr) :: address
 
-    address = status_text_c(int(status, c_int))
+    address = status_text_c(code(int(status, c_int64_t)))
     call c_f_pointer(address, letters, [length_c(address)])
     text = transfer(letters, repeat(" ", size(letters)))
   end function
 
-  pure integer(c_int) function given(options)
-    integer, intent(in), optional :: options
-    given = 0
-    if (present(options)) given = int(options, c_int)
+  ! A pair, property or status for C. A number that does not fit becomes one that C refuses.
+  elemental integer(c_int) function code(number)
+    integer(c_int64_t), intent(in) :: number
+    code = -1
+    if (number >= 0 .and. number <= huge(code)) code = int(number, c_int)
+  end function
+
+  ! An optional argument cannot tell two procedures of a generic apart, so this one takes any type.
+  logical function are_options(options, bits)
+    class(*), intent(in), optional :: options
+    integer(c_int), intent(out) :: bits
+
+    are_options = .true.
+    bits = 0
+    if (.not. present(options)) return
+    select type (options)
+    type is (integer(c_int32_t))
+      bits = int(options, c_int)
+    type is (integer(c_int64_t))
+      bits = int(iand(options, int(huge(bits), c_int64_t)), c_int)
+    class default
+      are_options = .false.
+    end select
+  end function
+
+  ! The rest only converts integers.
+
+  integer function state_other(table, pair, first, second, properties, values, warm, options)
+    type(c_ptr), intent(in) :: table
+    integer(other), intent(in) :: pair
+    real(c_double), intent(in) :: first, second
+    integer(c_int), intent(in), contiguous :: properties(:)
+    real(c_double), intent(out), contiguous :: values(:)
+    real(c_double), intent(inout), optional :: warm(2)
+    class(*), intent(in), optional :: options
+    state_other = rgl_state(table, int(code(int(pair, c_int64_t))), first, second, properties, &
+                            values, warm, options)
+  end function
+
+  integer function state_64(table, pair, first, second, properties, values, warm, options)
+    type(c_ptr), intent(in) :: table
+    integer, intent(in) :: pair
+    real(c_double), intent(in) :: first, second
+    integer(c_int64_t), intent(in), contiguous :: properties(:)
+    real(c_double), intent(out), contiguous :: values(:)
+    real(c_double), intent(inout), optional :: warm(2)
+    class(*), intent(in), optional :: options
+    integer(c_int) :: codes(RGL_FUNDAMENTAL_DERIVATIVE + 1)
+
+    if (size(properties) <= size(codes)) then
+      codes(:size(properties)) = code(properties)
+      state_64 = rgl_state(table, pair, first, second, codes(:size(properties)), values, warm, &
+                           options)
+    else  ! Only a list with repeats is longer, and needs a temporary array.
+      state_64 = rgl_state(table, pair, first, second, code(properties), values, warm, options)
+    end if
+  end function
+
+  integer function state_other_64(table, pair, first, second, properties, values, warm, options)
+    type(c_ptr), intent(in) :: table
+    integer(other), intent(in) :: pair
+    real(c_double), intent(in) :: first, second
+    integer(c_int64_t), intent(in), contiguous :: properties(:)
+    real(c_double), intent(out), contiguous :: values(:)
+    real(c_double), intent(inout), optional :: warm(2)
+    class(*), intent(in), optional :: options
+    state_other_64 = state_64(table, int(code(int(pair, c_int64_t))), first, second, properties, &
+                              values, warm, options)
+  end function
+
+  integer function states_other(table, pair, first, second, properties, values, status, &
+                                warm, options)
+    type(c_ptr), intent(in) :: table
+    integer(other), intent(in) :: pair
+    real(c_double), intent(in), contiguous :: first(:), second(:)
+    integer(c_int), intent(in), contiguous :: properties(:)
+    real(c_double), intent(out), contiguous :: values(:, :)
+    integer(c_signed_char), intent(out), contiguous :: status(:)
+    real(c_double), intent(inout), contiguous, optional :: warm(:, :)
+    class(*), intent(in), optional :: options
+    states_other = rgl_states(table, int(code(int(pair, c_int64_t))), first, second, properties, &
+                              values, status, warm, options)
+  end function
+
+  integer function states_64(table, pair, first, second, properties, values, status, warm, options)
+    type(c_ptr), intent(in) :: table
+    integer, intent(in) :: pair
+    real(c_double), intent(in), contiguous :: first(:), second(:)
+    integer(c_int64_t), intent(in), contiguous :: properties(:)
+    real(c_double), intent(out), contiguous :: values(:, :)
+    integer(c_signed_char), intent(out), contiguous :: status(:)
+    real(c_double), intent(inout), contiguous, optional :: warm(:, :)
+    class(*), intent(in), optional :: options
+    integer(c_int) :: codes(RGL_FUNDAMENTAL_DERIVATIVE + 1)
+
+    if (size(properties) <= size(codes)) then
+      codes(:size(properties)) = code(properties)
+      states_64 = rgl_states(table, pair, first, second, codes(:size(properties)), values, status, &
+                             warm, options)
+    else  ! Only a list with repeats is longer, and needs a temporary array.
+      states_64 = rgl_states(table, pair, first, second, code(properties), values, status, warm, &
+                             options)
+    end if
+  end function
+
+  integer function states_other_64(table, pair, first, second, properties, values, status, &
+                                   warm, options)
+    type(c_ptr), intent(in) :: table
+    integer(other), intent(in) :: pair
+    real(c_double), intent(in), contiguous :: first(:), second(:)
+    integer(c_int64_t), intent(in), contiguous :: properties(:)
+    real(c_double), intent(out), contiguous :: values(:, :)
+    integer(c_signed_char), intent(out), contiguous :: status(:)
+    real(c_double), intent(inout), contiguous, optional :: warm(:, :)
+    class(*), intent(in), optional :: options
+    states_other_64 = states_64(table, int(code(int(pair, c_int64_t))), first, second, properties, &
+                                values, status, warm, options)
+  end function
+
+  function status_text_other(status) result(text)
+    integer(other), intent(in) :: status
+    character(:), allocatable :: text
+    text = rgl_status_text(int(code(int(status, c_int64_t))))
   end function
 
 end module
