@@ -1,7 +1,18 @@
 /* Loops that lookup.py times through ctypes, on a compiled-in air table. */
+#define _GNU_SOURCE
+#include <fenv.h>
 #include <stdint.h>
 
 #include "realgas_lut.h"
+
+/* Switch on or off the traps that OpenFOAM sets. Only glibc has the calls for it. */
+void set_traps(int on) {
+#ifdef __GLIBC__
+    feclearexcept(FE_ALL_EXCEPT);
+    (on ? feenableexcept : fedisableexcept)(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+#endif
+    (void)on;
+}
 
 /* One scalar call for each state. */
 void scalar_calls(const rgl_table *table, size_t size, const double *p, const double *T,

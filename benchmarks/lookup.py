@@ -62,6 +62,19 @@ def ours(source: Any, inputs: dict[str, Any], outputs: tuple[str, ...], **option
     return call
 
 
+def trapping_scalar_calls(compiled: Compiled, pT: dict[str, Any]) -> Call:
+    scalar_calls, set_traps = compiled.scalar_calls(*pT.values()), compiled._library.set_traps
+
+    def call() -> Any:
+        set_traps(1)
+        try:
+            return scalar_calls()
+        finally:
+            set_traps(0)
+
+    return call
+
+
 def box(table: lutlib.Table, size: int, ordered: bool = False) -> dict[str, Any]:
     """Uniform in the (p, T) box; or a structured mesh over it, in the order of its cells."""
     if not ordered:
@@ -83,6 +96,7 @@ def batches(
             "table": ours(air, pT, four),
             "CoolProp BICUBIC": coolprop_batch(peers["BICUBIC Air"], pT),
             "table, one scalar C call for each state": compiled.scalar_calls(*pT.values()),
+            "the same with floating-point traps on": trapping_scalar_calls(compiled, pT),
             "scipy RectBivariateSpline": scipy_splines(air, four, *pT.values()),
             "our direct engine (PR)": ours(air_engine, pT, four),
             "floor: read the cells, write the outputs": compiled.floor(air, *pT.values()),

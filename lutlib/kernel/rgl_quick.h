@@ -10,7 +10,7 @@
  * 2. No divisor is below TINY: RGL_RECIPROCAL replaces it, or a test comes before the division.
  * 3. Only a tame state goes into a formula. No formula then exceeds 1e220.
  *
- * So a formula with a new divisor needs that divisor in `has_all_properties`. */
+ * So a formula with a new divisor needs that divisor in `has_properties`. */
 #if defined(__clang__) && __clang_major__ >= 13 && defined(__x86_64__)
 #pragma clang fp exceptions(maytrap) /* no division ahead of its test, as is gcc's default */
 #endif
@@ -45,9 +45,10 @@ RGL_INLINE int is_tame(const core *c, const int second) {
     return size < 1 / TINY && lesser(c->p, lesser(c->T_h, -isentropic_v(c))) > TINY;
 }
 
-/* The divisors that a tame state leaves open: those of cv and gamma_pT. */
-RGL_INLINE int has_all_properties(const core *c) {
-    return lesser(inverse_cv(c), fabs(c->T - c->p * isentropic_T(c))) > TINY;
+/* The divisors that a tame state leaves open. */
+RGL_INLINE int has_properties(const core *c, uint64_t wanted) {
+    if (wanted & ONLY(RGL_CV) && !(inverse_cv(c) > TINY)) return 0;
+    return !(wanted & ONLY(RGL_GAMMA_PT)) || fabs(c->T - c->p * isentropic_T(c)) > TINY;
 }
 
 RGL_INLINE int is_within_axes(const rgl_table *table, double x, double y) {
@@ -138,35 +139,46 @@ RGL_INLINE double property_of(const rgl_data_1 *data, const cell_state *state, i
     }
 }
 
-/* Any property from any pair without quality, by Newton's method if the pair is not the mesh's. */
+/* Newton's method from `place`, which follows it. Returns whether it has converged. */
+RGL_INLINE int invert(const rgl_table *table, int pair, int refused, double first, double second,
+                      double place[2], cell_state *state) {
+    const rgl_data_1 *data = &table->data;
+    double x = place[0], y = place[1];
+    if (!rgl_is_bounded(x) || !rgl_is_bounded(y)) return 0;
+    if (x < table->x.low) seed(table, pair, first, second, &x, &y);
+    pin_axes(data->mesh, pair, first, second, &x, &y);
+    for (int pass = 0; pass < NEWTON_PASSES; pass++) {
+        place[0] = x = rgl_clamp(x, table->x.low, table->x.high);
+        place[1] = y = rgl_clamp(y, table->y.low, table->y.high);
+        if (!evaluate(table, data->mesh, 1, refused, x, y, state)) return 0;
+        if (rgl_input(pair, 1) == RGL_S) complete_entropy(data, x, state);
+        const step d = newton_step(data->mesh, &state->c, pair, first, second);
+        if (step_within(&state->c, &d, data->gas_constant, NEWTON_TOLERANCE)) return 1;
+        x += d.x, y += d.y;
+    }
+    return 0;
+}
+
+/* Any property from any pair without quality. */
 static RGL_NEVER_INLINE int any_order(const rgl_request *request, uint64_t wanted, double first,
                                       double second, double *values, double place[2]) {
     const rgl_table *table = request->table;
     const rgl_data_1 *data = &table->data;
     const int pair = request->pair, inputs[2] = {rgl_input(pair, 0), rgl_input(pair, 1)};
     const int refused = RGL_CELL_CAREFUL | (wanted & TRANSPORT ? RGL_CELL_ROUGH_TRANSPORT : 0);
-    double x = place[0], y = place[1];
-    if (!is_within_limits(data, inputs[0], first) || !is_within_limits(data, inputs[1], second) ||
-        !rgl_is_bounded(x) || !rgl_is_bounded(y))
-        return 0;
-    if (pair != data->mesh && x < table->x.low) seed(table, pair, first, second, &x, &y);
-    pin_axes(data->mesh, pair, first, second, &x, &y);
-    if (pair == data->mesh && !is_within_axes(table, x, y)) return 0;
-
     cell_state state;
-    for (int pass = 1;; pass++) {
-        place[0] = x = rgl_clamp(x, table->x.low, table->x.high);
-        place[1] = y = rgl_clamp(y, table->y.low, table->y.high);
-        if (!evaluate(table, data->mesh, 1, refused, x, y, &state)) return 0;
-        if (pair == data->mesh) break;
-        if (inputs[1] == RGL_S) complete_entropy(data, x, &state);
-        const step d = newton_step(data->mesh, &state.c, pair, first, second);
-        if (step_within(&state.c, &d, data->gas_constant, NEWTON_TOLERANCE)) break;
-        if (pass == NEWTON_PASSES) return 0;
-        x += d.x, y += d.y;
+    if (!is_within_limits(data, inputs[0], first) || !is_within_limits(data, inputs[1], second))
+        return 0;
+    if (pair == data->mesh) {
+        place[0] = first, place[1] = second;
+        if (!is_within_axes(table, first, second) ||
+            !evaluate(table, pair, 1, refused, first, second, &state))
+            return 0;
+    } else if (!invert(table, pair, refused, first, second, place, &state)) {
+        return 0;
     }
-    if (!has_all_properties(&state.c)) return 0;
-    if (wanted & WITH_ENTROPY) complete_entropy(data, x, &state);
+    if (!has_properties(&state.c, wanted)) return 0;
+    if (wanted & WITH_ENTROPY) complete_entropy(data, place[0], &state);
     for (int n = 0; n < request->count; n++) {
         const int property = request->properties[n];
         if (property == inputs[0]) values[n] = first;
