@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lutlib._properties import PROPERTIES
+from lutlib._status import Status
 from lutlib._tabledata import CellFlag, TableData
 from lutlib._version import __version__
 
 FORMAT_NAME = "realgas-lut"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # The newest. Every earlier one is read too.
 SEAL_MARK, SEAL_SIZE = b"RGL-SEAL", 16
 CHECKED_ATTRIBUTES = ("inputs", "method", "config", "notes", "error_report", "checksum_variables")
 
@@ -71,6 +72,11 @@ class Variable(NamedTuple):
     attributes: dict[str, Any]
 
 
+def format_version(data: TableData) -> int:
+    """Return the lowest version that holds a table, so that the most releases read it."""
+    return 2 if data.cut_status == Status.SOLID else 1
+
+
 def variables(data: TableData) -> dict[str, Variable]:
     """Return every variable of the file, by name."""
 
@@ -118,7 +124,7 @@ def attributes(data: TableData) -> dict[str, Any]:
         "history": "Built by lutgen from the attribute config",
         "comment": _COMMENT,
         "format_name": FORMAT_NAME,
-        "format_version": np.int32(FORMAT_VERSION),
+        "format_version": np.int32(format_version(data)),
         **texts,
         "checksum": checksum(texts, (variable.values for variable in found.values())),
     }

@@ -134,9 +134,12 @@ class Table(Source):
 def open_table(path: str | os.PathLike[str]) -> Table:
     """Read a table into memory, and verify its checksum.
 
+    It is safe beside threads that use xarray or netCDF4: in a program with several threads, a
+    child process reads the file.
+
     Raises:
         OSError: the file cannot be read.
-        TableFileError: it is damaged, foreign, too large, or of a newer format.
+        TableFileError: it is damaged, foreign, too large, half written, or of a newer format.
     """
     data = read_table(path)
     try:

@@ -63,6 +63,15 @@ def flipped_at(mark):
     return apply
 
 
+def half_written(path):
+    """What a reader finds while a writer is at work, or after it was killed."""
+    with netCDF4.Dataset(FIXTURE) as real, netCDF4.Dataset(path, "w") as file:
+        file.setncatts(real.__dict__)
+        file.sync()
+        content = path.read_bytes()
+    path.write_bytes(content)
+
+
 DAMAGES = {
     # Fuzzing showed that damage in these two structures can crash HDF5 1.10.
     "a flipped link": Damage(flipped_at(b"FHDB"), "checksum", 27),
@@ -93,8 +102,15 @@ DAMAGES = {
         24,
     ),
     "newer": Damage(
-        edited(lambda file: file.setncattr("format_version", 2)), "version 2, which is newer", 25
+        edited(lambda file: file.setncattr("format_version", 3)), "version 3, which is newer", 25
     ),
+    "version 0": Damage(
+        edited(lambda file: file.setncattr("format_version", 0)), "no format version 0", 28
+    ),
+    "an unknown cut status": Damage(
+        edited(put("cut_status", ..., 10), reseal=True), "inconsistent", 28
+    ),
+    "half written": Damage(half_written, "open for writing", 30),
     "a lost variable": Damage(
         edited(lambda file: file.renameVariable("surfaces", "x")), "lacks 'surfaces'", 28
     ),

@@ -67,6 +67,7 @@ def compare(options: Namespace) -> int:
 def study(options: Namespace) -> int:
     from lutgen.reports import studyplots
     from lutgen.reports.study import study as run_study
+    from lutgen.tables.writer import write_dataset
 
     config = load_config(options.config)
     settings = config.interpolation
@@ -86,8 +87,7 @@ def study(options: Namespace) -> int:
     print_notes(f"skipped {line}" for line in results.attrs["skipped"].splitlines())
     frame = results.to_dataframe()
     print(frame.drop(columns="file_size").to_string(index=False, float_format="{:.3g}".format))
-    with replacing(folder / "study.nc") as temporary:
-        results.to_netcdf(temporary)
+    write_dataset(results, folder / "study.nc")
     write_text(folder / "study.csv", frame.to_csv(index=False, lineterminator="\n"))
     _save(studyplots.figure(results), folder / "study.png")
     print(f"\nWrote study.nc, study.csv and study.png to {folder}")

@@ -1,16 +1,21 @@
-"""Write a table's netCDF-4 file."""
+"""Write netCDF-4 files: a table's, and a study's."""
 
 import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import netCDF4
 import numpy as np
 
 from lutgen._files import check_output, replacing
-from lutlib._fileformat import attributes, seal, slabs, variables
-from lutlib._reader import NETCDF_LOCK
+from lutlib._fileformat import Variable, attributes, seal, slabs, variables
+from lutlib._netcdf import NetcdfFile
+from lutlib._netcdf_process import netcdf_file
 from lutlib._tabledata import TableData
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _COMPRESSED_BYTES = 10**8  # Beyond it, deflating would take longer than the build.
 
@@ -21,27 +26,45 @@ def write_table(data: TableData, path: Path) -> str:
     size = sum(variable.values.nbytes for variable in content.values())
     check_output(path, size=size if size > _COMPRESSED_BYTES else 0)
     with replacing(path) as temporary:
-        try:
-            with NETCDF_LOCK, netCDF4.Dataset(temporary, "w") as dataset:
-                dataset.setncatts(texts)
-                for name, (dimensions, values, described) in content.items():
-                    for dimension, length in zip(dimensions, values.shape, strict=True):
-                        if dimension not in dataset.dimensions:
-                            dataset.createDimension(dimension, length)
-                    options: dict[str, Any] = {
-                        "fill_value": np.nan if name in data.nodes else False
-                    }
-                    if values.size > 1000 and size <= _COMPRESSED_BYTES:
-                        options |= {"zlib": True, "complevel": 1, "shuffle": True}
-                    variable = dataset.createVariable(name, values.dtype, dimensions, **options)
-                    variable.setncatts(described)
-                    for slab in slabs(values.shape):
-                        variable[slab] = values[slab]
-        except RuntimeError as error:
-            raise OSError(
-                errno.EIO, f"writing failed ({error}); is the disk full?", str(path)
-            ) from None
+        with _creating(temporary, texts, reported_as=path) as netcdf:
+            for name, variable in content.items():
+                options: dict[str, Any] = {"fill_value": np.nan if name in data.nodes else False}
+                if variable.values.size > 1000 and size <= _COMPRESSED_BYTES:
+                    options |= {"zlib": True, "complevel": 1, "shuffle": True}
+                _add(netcdf, name, variable, options)
         with temporary.open("rb+") as file:
             trailer = seal(file, temporary.stat().st_size)
             file.write(trailer)
     return str(texts["checksum"])
+
+
+def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
+    """Write numbers and texts atomically. Unlike `to_netcdf` it takes any name, in any thread."""
+    with (
+        replacing(path) as temporary,
+        _creating(temporary, dataset.attrs, reported_as=path) as netcdf,
+    ):
+        for name, column in dataset.variables.items():
+            variable = Variable(tuple(map(str, column.dims)), column.values, column.attrs)
+            options = {"fill_value": np.nan} if column.dtype.kind == "f" else {}
+            _add(netcdf, str(name), variable, options)
+
+
+@contextmanager
+def _creating(path: Path, texts: dict[str, Any], reported_as: Path) -> Iterator[NetcdfFile]:
+    path.touch()  # Here, so that it has this process's owner and umask.
+    try:
+        with netcdf_file() as netcdf:
+            netcdf.create(str(path), texts)
+            yield netcdf
+    except RuntimeError as error:
+        message = f"writing failed ({error}); is the disk full?"
+        raise OSError(errno.EIO, message, str(reported_as)) from None
+
+
+def _add(netcdf: NetcdfFile, name: str, variable: Variable, options: dict[str, Any]) -> None:
+    values = variable.values
+    lengths = dict(zip(variable.dimensions, values.shape, strict=True))
+    netcdf.define(name, values.dtype, lengths, variable.attributes, options)
+    for slab in slabs(values.shape):
+        netcdf.write(name, slab, values[slab])

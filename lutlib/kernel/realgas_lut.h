@@ -36,7 +36,8 @@ enum rgl_status {
     RGL_FILE_TOO_LARGE = 26,
     RGL_BAD_CHECKSUM = 27,
     RGL_BAD_TABLE = 28,
-    RGL_NO_NETCDF = 29
+    RGL_NO_NETCDF = 29,
+    RGL_FILE_UNFINISHED = 30
 };
 
 enum rgl_pair {
@@ -95,7 +96,8 @@ enum rgl_phase { RGL_GAS = 0, RGL_LIQUID = 1, RGL_SUPERCRITICAL = 2, RGL_TWO_PHA
 enum rgl_option { RGL_CLAMP = 1, RGL_NO_AVX512 = 2, RGL_NO_VECTORS = 4 };
 
 /* Open a .nc table and verify its checksum. This alone needs libnetcdf, which is not thread-safe:
- * open tables from one thread at a time. On failure *table is NULL. */
+ * open tables from one thread at a time. On failure *table is NULL. With RGL_FILE_UNREADABLE,
+ * errno says why the system could not read the file, or is 0 if the content is at fault. */
 int rgl_open(const char *path, rgl_table **table);
 
 /* Free a table. NULL is allowed. */

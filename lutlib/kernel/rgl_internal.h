@@ -172,6 +172,17 @@ int rgl_check_request(const rgl_request *request);
 int rgl_lanes(int options);
 int rgl_run_batch(const rgl_request *request, const rgl_batch *batch);
 
+/* rgl_bytes.c: a whole file. Free it even if loading failed. */
+typedef struct {
+    unsigned char *start;
+    size_t size;
+    int mapped;
+    int system_error; /* the errno of a failure, or 0 */
+} rgl_bytes;
+
+int rgl_load_bytes(const char *path, rgl_bytes *bytes);
+void rgl_free_bytes(rgl_bytes *bytes);
+
 /* rgl_table.c: the sizes alone, so that a loader can ask before it allocates. */
 int rgl_check_sizes(const rgl_data_1 *data);
 

@@ -123,13 +123,15 @@ const char *rgl_status_text(int status) {
     case RGL_BAD_ARGUMENT: return "a null pointer, or an unknown input pair or property";
     case RGL_NO_SUCH_PROPERTY: return "the table has no data for a requested property";
     case RGL_NO_MEMORY: return "out of memory";
-    case RGL_FILE_UNREADABLE: return "the file is missing, truncated or not netCDF";
+    case RGL_FILE_UNREADABLE: return "the file is missing, unreadable, truncated or not netCDF";
     case RGL_FILE_FOREIGN: return "the netCDF file is not a realgas-lut table";
     case RGL_FILE_TOO_NEW: return "the table has a newer format version than this library reads";
     case RGL_FILE_TOO_LARGE: return "the table declares more nodes than the limit";
     case RGL_BAD_CHECKSUM: return "the table's content does not match its checksum";
     case RGL_BAD_TABLE: return "the table's data are incomplete or inconsistent";
     case RGL_NO_NETCDF: return "the library was compiled without RGL_WITH_NETCDF";
+    case RGL_FILE_UNFINISHED:
+        return "not a whole table: a program has the file open for writing, or never closed it";
     default: return "unknown status";
     }
 }

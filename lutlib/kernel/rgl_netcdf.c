@@ -11,10 +11,15 @@ int rgl_open(const char *path, rgl_table **table) {
 
 #else
 
+#include <errno.h>
 #include <netcdf.h>
+#include <netcdf_mem.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#define FORMAT_VERSION 2 /* the newest; every earlier one is read too */
+#define HEAD_SIZE 64     /* holds the part of an HDF5 superblock that is read here */
+#define SEAL_SIZE 16
 #define ARRAY_COUNT 9
 #define MAX_RANK 5
 #define MAX_TEXT (32u << 20)
@@ -113,7 +118,7 @@ static int read_header(loader *l) {
     if (nc_inq_attlen(l->file, NC_GLOBAL, "format_version", &length) || length != 1 ||
         nc_get_att_int(l->file, NC_GLOBAL, "format_version", &version) || version < 1)
         return RGL_BAD_TABLE;
-    if (version > 1) return RGL_FILE_TOO_NEW;
+    if (version > FORMAT_VERSION) return RGL_FILE_TOO_NEW;
     if ((d->mesh = read_choice(l->file, "inputs", meshes, 3)) < 0) return RGL_BAD_TABLE;
     d->degree = 3 + 2 * read_choice(l->file, "method", methods, 2);
     const size_t nx = d->x_nodes = dimension(l->file, axes[d->mesh][0]);
@@ -256,44 +261,45 @@ static int read_content(loader *l) {
     return l->scalars_loaded == (1u << SCALAR_COUNT) - 1 ? RGL_OK : RGL_BAD_TABLE;
 }
 
-/* Check the bytes before any library parses them: HDF5 can crash on damaged metadata. Opening the
- * path here also keeps libnetcdf from following a URL. */
-static int check_container(loader *l, FILE *file) {
-    enum { SEAL_SIZE = 16 };
-    unsigned char piece[4096];
-    char seal[SEAL_SIZE], expected[SEAL_SIZE + 1];
-    const size_t head = fread(piece, 1, 64, file);
-    if (head >= 3 && !memcmp(piece, "CDF", 3)) return RGL_FILE_FOREIGN;
-    if (head < 64) return RGL_FILE_UNREADABLE;
-    if (memcmp(piece, "\211HDF\r\n\032\n", 8) || fseek(file, -SEAL_SIZE, SEEK_END))
-        return RGL_FILE_UNREADABLE;
-    long left = ftell(file);
-    l->file_size = (double)left + SEAL_SIZE;
-    if (left < 0 || fread(seal, 1, SEAL_SIZE, file) < SEAL_SIZE) return RGL_FILE_UNREADABLE;
+static int is_hdf5(const rgl_bytes *bytes) {
+    return bytes->size >= HEAD_SIZE && !memcmp(bytes->start, "\211HDF\r\n\032\n", 8);
+}
+
+/* HDF5 marks that in a superblock of version 2 or 3: with 1, or with 5 if it allows readers. */
+static int is_open_for_writing(const rgl_bytes *bytes) {
+    const unsigned char *head = bytes->start;
+    return is_hdf5(bytes) && head[8] >= 2 && (head[11] == 1 || head[11] == 5);
+}
+
+/* Check the bytes before any library parses them: HDF5 can crash on damaged metadata. */
+static int check_container(loader *l, const rgl_bytes *bytes) {
+    const unsigned char *head = bytes->start;
+    char expected[SEAL_SIZE + 1];
+    if (bytes->size >= 3 && !memcmp(head, "CDF", 3)) return RGL_FILE_FOREIGN;
+    if (!is_hdf5(bytes)) return RGL_FILE_UNREADABLE;
+    const unsigned char *seal = head + bytes->size - SEAL_SIZE;
     double beyond = l->file_size; /* the end of file that a superblock of version 2 or 3 declares */
-    for (int k = 0; k < 8 && piece[8] >= 2; k++) beyond -= ldexp(piece[28 + k], 8 * k);
-    if (beyond != 0 && beyond < SEAL_SIZE) return RGL_FILE_UNREADABLE;
+    for (int k = 0; k < 8 && head[8] >= 2; k++) beyond -= ldexp(head[28 + k], 8 * k);
+    if (beyond < 0) return RGL_FILE_UNREADABLE;
+    if (is_open_for_writing(bytes)) return RGL_OK; /* that breaks the seal; the checksum decides */
+    if (beyond > 0 && beyond < SEAL_SIZE) return RGL_FILE_UNREADABLE;
     if (beyond != SEAL_SIZE && memcmp(seal, "RGL-SEAL", 8)) return RGL_OK; /* rewritten elsewhere */
-    rewind(file);
-    for (l->crc = 0xffffffffu; left > 0; left -= (long)sizeof piece) {
-        const size_t count = left < (long)sizeof piece ? (size_t)left : sizeof piece;
-        if (fread(piece, 1, count, file) < count) return RGL_FILE_UNREADABLE;
-        add_bytes_to_crc(l, piece, count);
-    }
+    l->crc = 0xffffffffu;
+    add_bytes_to_crc(l, head, bytes->size - SEAL_SIZE);
     snprintf(expected, sizeof expected, "RGL-SEAL%08x", (unsigned)(l->crc ^ 0xffffffffu));
     return memcmp(seal, expected, SEAL_SIZE) ? RGL_BAD_CHECKSUM : RGL_OK;
 }
 
-static RGL_NEVER_INLINE int open_table(const char *path, rgl_table **table) {
-    if (table) *table = NULL;
-    if (!path || !table) return RGL_BAD_ARGUMENT;
+/* libnetcdf gets the bytes, to which no lock applies. It would take some names for URLs, and change
+ * others. */
+static RGL_NEVER_INLINE int make_table(const rgl_bytes *bytes, rgl_table **table) {
     loader *l = calloc(1, sizeof *l);
     if (!l) return RGL_NO_MEMORY;
     make_crc_table(l);
-    FILE *file = fopen(path, "rb");
-    int status = file ? check_container(l, file) : RGL_FILE_UNREADABLE;
-    if (file) fclose(file);
-    if (status == RGL_OK && nc_open(path, NC_NOWRITE, &l->file)) status = RGL_FILE_UNREADABLE;
+    l->file_size = (double)bytes->size;
+    int status = check_container(l, bytes);
+    if (status == RGL_OK && nc_open_mem("table", NC_NOWRITE, bytes->size, bytes->start, &l->file))
+        status = RGL_FILE_UNREADABLE;
     if (status == RGL_OK) {
         status = read_header(l);
         if (status == RGL_OK) status = allocate(l);
@@ -304,14 +310,21 @@ static RGL_NEVER_INLINE int open_table(const char *path, rgl_table **table) {
     if (status == RGL_OK) (*table)->storage = l->storage;
     else free(l->storage);
     free(l);
-    return status;
+    if (status == RGL_OK || status == RGL_NO_MEMORY) return status;
+    return is_open_for_writing(bytes) ? RGL_FILE_UNFINISHED : status;
 }
 
 int rgl_open(const char *path, rgl_table **table) {
+    if (table) *table = NULL;
+    if (!path || !table) return RGL_BAD_ARGUMENT;
     fenv_t caller;
+    rgl_bytes bytes;
     rgl_enter(&caller);
-    const int status = open_table(path, table);
+    int status = rgl_load_bytes(path, &bytes);
+    if (status == RGL_OK) status = make_table(&bytes, table);
+    rgl_free_bytes(&bytes);
     rgl_leave(&caller);
+    if (status == RGL_FILE_UNREADABLE) errno = bytes.system_error;
     return status;
 }
 

@@ -1,12 +1,17 @@
 """Tables in transit: the format, its checksum, and damaged files."""
 
 import json
+import os
+import shutil
 import zlib
+from dataclasses import replace
+from pathlib import Path
 
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
+from awkward_files import LOCKS, ODD_NAMES, make_folder_for, open_elsewhere, pad_until_mapped
 from CoolProp.CoolProp import PropsSI
 from damage import DAMAGES, FIXTURE
 from numpy.polynomial import polynomial as P
@@ -14,6 +19,7 @@ from support import box_states, need, run
 
 import lutgen
 import lutlib
+from lutgen.tables.writer import write_dataset, write_table
 
 
 def test_the_file_explains_itself_to_xarray(shipped):
@@ -153,3 +159,60 @@ def test_each_damage_gets_its_own_error(cli, tmp_path, name):
 def test_a_missing_file_is_an_os_error(tmp_path):
     with pytest.raises(FileNotFoundError):
         lutlib.open_table(tmp_path / "none.nc")
+
+
+def test_a_pipe_is_named_as_one(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(OSError, match="a pipe"):
+        lutlib.open_table(tmp_path / "pipe")
+
+
+@pytest.mark.parametrize(
+    ("cut_status", "version"), [(lutlib.Status.UNSTABLE, 1), (lutlib.Status.SOLID, 2)]
+)
+def test_a_table_gets_the_lowest_version_that_holds_it(tmp_path, cut_status, version):
+    data = replace(lutlib.open_table(FIXTURE)._data, cut_status=int(cut_status))
+    write_table(data, path := tmp_path / "table.nc")
+    table = lutlib.open_table(path)
+    assert table._data.cut_status == cut_status
+    for content in (xr.load_dataset(path), table.to_xarray()):
+        assert content.attrs["format_version"] == version
+
+
+@pytest.mark.parametrize("name", ODD_NAMES, ids=lambda name: ascii(name[:30]))
+def test_any_name_can_be_written_and_read(cli, name):
+    table = lutlib.open_table(FIXTURE)
+    write_table(table._data, Path(make_folder_for(name)))
+    assert lutlib.open_table(name).checksum == table.checksum
+    assert cli("info", name).status == 0
+    assert [path for path in Path().rglob("*") if path.is_file()] == [Path(name)]
+
+
+@pytest.mark.parametrize("lock", LOCKS)
+def test_a_locked_table_opens_and_can_be_replaced(tmp_path, lock):
+    path, sound = Path(shutil.copy(FIXTURE, tmp_path)), lutlib.open_table(FIXTURE)
+    with LOCKS[lock](path):
+        assert lutlib.open_table(path).checksum == sound.checksum
+        checksum = write_table(replace(sound._data, notes=["another"]), path)
+        assert lutlib.open_table(path).checksum == checksum != sound.checksum
+
+
+def test_a_file_that_is_being_written_is_not_called_damaged(tmp_path):
+    path = tmp_path / "table.nc"
+    with open_elsewhere(path, "w"), pytest.raises(lutlib.TableFileError, match="open for writing"):
+        lutlib.open_table(path)
+
+
+def test_a_file_too_large_to_copy_opens(tmp_path):
+    pad_until_mapped(path := shutil.copy(FIXTURE, tmp_path))
+    assert lutlib.open_table(path).checksum == lutlib.open_table(FIXTURE).checksum
+
+
+def test_a_dataset_is_written_as_xarray_reads_it(tmp_path):
+    columns = {"mesh": ["pT", "rhoe"], "nodes": [4, 2**40], "size": [1.5, np.nan]}
+    dataset = xr.Dataset(
+        {name: ("case", values, {"long_name": name}) for name, values in columns.items()},
+        attrs={"title": "été", "skipped": ""},
+    )
+    write_dataset(dataset, tmp_path / "study.nc")
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "study.nc"), dataset)
