@@ -1,5 +1,6 @@
 /* Compiles as C and as C++. Usage: caller TABLE, with lines of "pair first second" as input.
  * It prints status and all properties twice for each: from the scalar call, and from the batch. */
+#include <errno.h>
 #include <stdio.h>
 
 #include "realgas_lut.h"
@@ -18,7 +19,9 @@ int main(int argc, char **argv) {
     int status = rgl_open(argc > 1 ? argv[1] : NULL, &table);
 #endif
     (void)argc, (void)argv;
+    const int reason = errno;
     printf("%d %s\n", status, rgl_status_text(status));
+    if (status == RGL_FILE_UNREADABLE) printf("errno %d\n", reason);
     int pair, properties[COUNT];
     double first[COPIES], second[COPIES], values[COUNT * COPIES], warm[2] = {0, 0};
     signed char statuses[COPIES];

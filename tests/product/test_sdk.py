@@ -1,18 +1,23 @@
 """C, C++ and Fortran callers against Python."""
 
+import errno
 import os
 import re
+import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from awkward_files import LOCKS, ODD_NAMES, make_folder_for, pad_until_mapped
 from damage import DAMAGES, FIXTURE
 from support import ROOT, box_states, need, run
 
 import lutlib
 from lutgen.export.sdk import write_sdk
+from lutgen.tables.writer import write_table
 from lutlib._comparison import COMPARED, scaled_error
 from lutlib._properties import INPUT_PAIRS, PROPERTIES
 
@@ -181,15 +186,107 @@ def test_the_example_loops_through_find_package(prefix, shipped, tmp_path):
     assert air.state(p=p, T=T).rho == pytest.approx(11, rel=1e-5) and 500 < T < 700
 
 
+def status_of_opening(sanitized, path):
+    # HDF5 leaks when it fails to open a file.
+    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
+    return int(run(sanitized["caller"], path, input="", env=environment).split()[0])
+
+
 @pytest.mark.parametrize("name", DAMAGES)
 def test_c_names_each_damage(sanitized, tmp_path, name):
     DAMAGES[name].apply(path := tmp_path / "table.nc")
-    # HDF5 leaks when it fails to open a file.
-    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
-    assert (
-        int(run(sanitized["caller"], path, input="", env=environment).split()[0])
-        == DAMAGES[name].c_status
-    )
+    assert status_of_opening(sanitized, path) == DAMAGES[name].c_status
+
+
+def test_c_opens_any_name(sanitized, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ODD_NAMES:
+        shutil.copy(FIXTURE, make_folder_for(name))
+        assert status_of_opening(sanitized, name) == 0, ascii(name)
+        os.remove(name)
+
+
+@pytest.mark.parametrize("lock", LOCKS)
+def test_c_opens_a_locked_table(sanitized, tmp_path, lock):
+    with LOCKS[lock](path := shutil.copy(FIXTURE, tmp_path)):
+        assert status_of_opening(sanitized, path) == 0
+
+
+def test_c_opens_a_file_too_large_to_copy(sanitized, tmp_path):
+    pad_until_mapped(path := shutil.copy(FIXTURE, tmp_path))
+    assert_agrees_with_python(sanitized["caller"], path)
+
+
+def test_c_leaves_the_systems_reason_in_errno(sanitized, tmp_path):
+    (tmp_path / "text").write_text("p,T")
+    for name, reason in (("none", errno.ENOENT), (".", errno.EISDIR), ("text", 0)):
+        assert run(sanitized["caller"], tmp_path / name, input="").endswith(f"errno {reason}\n")
+
+
+def test_c_reads_format_2(sanitized, tmp_path):
+    data = replace(lutlib.open_table(FIXTURE)._data, cut_status=int(lutlib.Status.SOLID))
+    write_table(data, path := tmp_path / "table.nc")
+    assert_agrees_with_python(sanitized["caller"], path)
+
+
+@pytest.fixture(scope="module")
+def trapping(sdk, prefix, tmp_path_factory):
+    """traps.c with the kernel at -O3, at -O0, and with <fenv.h> as on other processors."""
+    folder = tmp_path_factory.mktemp("traps")
+    compiler = ("cc", "-std=c99", *STRICT, f"-I{sdk}", "-DRGL_WITH_NETCDF")
+    run(*compiler, "-O0", "-c", HERE / "traps.c", *sdk.glob("rgl_*.c"), cwd=folder)
+    library = pkg_config(prefix, "realgas_lut")
+    kernels = {
+        "-O3": library,
+        "-O0": [*folder.glob("rgl_*.o"), "-lnetcdf", "-lm"],
+        "fenv": ["-O3", "-DRGL_PORTABLE_FENV", sdk / "rgl_lookup.c", *library],
+    }
+    for name, kernel in kernels.items():
+        run(*compiler, folder / "traps.o", *kernel, "-o", folder / name)
+    return folder
+
+
+def assert_never_traps(program, path, spoiled_copies=0):
+    compared, answered = map(int, run(program, path, spoiled_copies).split())
+    assert compared > answered > 2000
+
+
+@pytest.mark.parametrize("kernel", ["-O3", "-O0", "fenv"])
+def test_no_call_traps_or_changes_the_environment(trapping, kernel):
+    assert_never_traps(trapping / kernel, FIXTURE, spoiled_copies=10)
+
+
+@pytest.mark.parametrize("name", ["air", "air-rhoe", "co2-transcritical-pr"])
+def test_no_kind_of_mesh_traps(trapping, shipped, name):
+    assert_never_traps(trapping / "-O3", shipped(name).path, spoiled_copies=30)
+
+
+def test_no_damaged_file_traps(trapping, tmp_path):
+    for name, damage in DAMAGES.items():
+        damage.apply(tmp_path / name)
+    printed = run(trapping / "-O3", FIXTURE, 0, *DAMAGES, cwd=tmp_path).split()
+    assert list(map(int, printed[:-2])) == [damage.c_status for damage in DAMAGES.values()]
+
+
+def test_a_compiled_in_table_never_traps(sdk, prefix, cli):
+    assert cli("export", FIXTURE, "--format", "c", "--name", "test", "-o", "table.c").status == 0
+    library = pkg_config(prefix, "realgas_lut")
+    run("cc", "-DCOMPILED_IN", f"-I{sdk}", HERE / "traps.c", "table.c", *library)
+    assert_never_traps("./a.out", FIXTURE)
+
+
+@pytest.mark.parametrize("module_flags", ["-O0", "-O3 -fdefault-integer-8 -fdefault-real-8"])
+def test_fortran_with_any_default_kinds_and_traps(sdk, prefix, tmp_path, module_flags):
+    compiler = ("gfortran", "-std=f2008", "-Wall", "-Werror", "-fcheck=all")
+    run(*compiler, *module_flags.split(), "-c", sdk / "realgas_lut.f90", cwd=tmp_path)
+    library = ("realgas_lut.o", *pkg_config(prefix, "realgas_lut")[1:])  # Without its own module.
+    expected = lutlib.open_table(FIXTURE).state(p=2e6, h=4.7e5)
+    for flags in ("-O3", "-fdefault-integer-8", "-O3 -fdefault-integer-8 -fdefault-real-8"):
+        caller = (*compiler, *flags.split(), "-ffpe-trap=invalid,zero,overflow")
+        run(*caller, HERE / "kinds.f90", *library, cwd=tmp_path)
+        status, rho = run(tmp_path / "a.out", FIXTURE).split()
+        assert (int(status), float(rho)) == (expected.status, pytest.approx(expected.rho, 1e-12))
+        run(*caller, "-fsyntax-only", ROOT / "examples" / "cooling.f90", cwd=tmp_path)
 
 
 def test_spoiled_numbers_never_crash_the_kernel(sanitized):

@@ -166,7 +166,8 @@ static void *copy_of(const void *values, size_t bytes) {
 }
 
 /* Spoil the same coefficients in every cell, so that each look-up meets them. Zeros make divisors
- * vanish, and the numbers near RGL_BOUND try the limits of the code that runs with traps on. */
+ * vanish, changed signs make states unstable, and the numbers near RGL_BOUND try the limits of the
+ * code that runs with traps on. */
 static void ask_a_spoiled_copy(const rgl_table *sound) {
     quiet();
     rgl_data_1 d = sound->data;
@@ -175,11 +176,12 @@ static void ask_a_spoiled_copy(const rgl_table *sound) {
     double *potential = copy_of(d.potential, cells * terms * sizeof(double));
     float *surfaces = copy_of(d.surfaces, cells * floats * sizeof(float));
     d.potential = potential, d.surfaces = surfaces;
-    const size_t one_in = 1 + below(terms);
+    const size_t one_in = 1 + below(terms), changes_signs = !below(3);
     for (size_t term = 0; term < terms; term++) {
         if (below(one_in)) continue;
-        const double value = below(3) ? 0 : odd_number();
-        for (size_t cell = 0; cell < cells; cell++) potential[cell * terms + term] = value;
+        const double value = below(3) ? 0 : odd_number(), factor = below(2) ? -1 : -1e3;
+        for (size_t at = term; at < cells * terms; at += terms)
+            potential[at] = changes_signs ? factor * potential[at] : value;
     }
     if (!below(4)) {
         const float value = (float)odd_number();
