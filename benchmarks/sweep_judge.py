@@ -18,8 +18,11 @@ Bounds = Callable[[Pair], dict[str, float]]
 _ENGINE_BOUNDS = dict.fromkeys(FIRST_ORDER, 1e-6) | dict.fromkeys(SECOND_ORDER, 1e-4)
 _RECORD_FACTOR = 1.5  # A table may pass its recorded error by this factor.
 _SAME_INPUT = 1e-7  # Two states that agree this well in a property both have that input.
+# A liquid's p is a difference of terms like rho c^2, and has no meaning below this share of them.
+_LIQUID_ROUNDING = 1e-7
 _LOCATING = ("p", "rho", "T", "quality", "phase")
 
+METASTABLE = "CoolProp's state is not in equilibrium by its own equation: g differs at saturation"
 TWIN = "another stable state has the same (p, rho): water below its density maximum"
 BADLY_CONDITIONED = "the inputs hardly fix the state: CoolProp finds them, to 1e-7, in ours too"
 
@@ -68,6 +71,7 @@ def table_bounds(table: lutlib.Table) -> Bounds:
 def _error(name: str, found: Any, expected: Any, gas_constant: float) -> Floats:
     """The errors of docs/properties.md, of one state or of many."""
     scales = {"h": gas_constant * expected["T"], "e": gas_constant * expected["T"]}
+    scales["p"] = np.fmax(expected["p"], _LIQUID_ROUNDING * expected["rho"] * expected["c"] ** 2)
     scale = (scales | {"s": gas_constant, "quality": 1.0}).get(name, expected[name])
     return np.asarray(np.abs(found - expected[name]) / scale)
 
@@ -104,7 +108,10 @@ def _judge_answers(
         return f"{reference.fluid} from ({', '.join(pair)}) at {values}"
 
     for k in np.flatnonzero(answer.status >= Status.OUT_OF_RANGE):
-        tally.refused.append(f"{place(k)}: {Status(answer.status[k]).name}")
+        if states["metastable"][k]:
+            tally.explained[METASTABLE] += 1
+        else:
+            tally.refused.append(f"{place(k)}: {Status(answer.status[k]).name}")
     faults: dict[int, str] = {}
     for name in outputs:
         found = getattr(answer, name)
@@ -129,6 +136,8 @@ def _explanation(
     reference: Reference, pair: Pair, ours: dict[str, float], theirs: dict[str, float]
 ) -> str | None:
     """Ask CoolProp whether our state is a stable one with the same two inputs."""
+    if theirs["metastable"]:
+        return METASTABLE
     if pair in (("p", "T"), ("T", "quality")):
         return None
     try:
@@ -143,5 +152,5 @@ def _explanation(
         return None
     if any(_error(n, checked[n], theirs, reference.gas_constant) > _SAME_INPUT for n in pair):
         return None
-    twin = pair == ("p", "rho") and ours["phase"] != Phase.TWO_PHASE and "Water" in reference.fluid
+    twin = pair == ("p", "rho") and "Water" in reference.fluid and ours["T"] < 320
     return TWIN if twin else BADLY_CONDITIONED

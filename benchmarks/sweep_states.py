@@ -1,7 +1,7 @@
 """States across a pure fluid's whole range, with the answers of CoolProp's own flashes."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -19,6 +19,7 @@ _GETTERS = {
 }  # fmt: skip
 FIRST_ORDER = ("p", "T", "rho", "h", "e", "s")
 SECOND_ORDER = tuple(name for name in _GETTERS if name not in FIRST_ORDER)
+_EQUAL_GIBBS = 1e-8  # Over R T.
 
 
 def pure_fluids() -> list[str]:
@@ -34,13 +35,23 @@ class Reference:
         state = self._state
         self.T_min, self.T_max, self.p_max = state.Tmin(), state.Tmax(), state.pmax()
         self.Tc, self.pc = state.T_critical(), state.p_critical()
+        self.rho_critical = state.rhomass_critical()
         self.gas_constant = state.gas_constant() / state.molar_mass()
         self.p_triple = self._vapor_pressure(self.T_min)
 
     def _vapor_pressure(self, T: float) -> float:
         self._state.update(CoolProp.QT_INPUTS, 1.0, T)
         # At a millipascal, the pressure that CoolProp reports is noisy; its vapour's is not.
-        return self.at_density(self._state.rhomass(), T)["p"]
+        return self.at_density(self._state.rhomass(), T, ("p",))["p"]
+
+    def _imbalance(self, T: float) -> float:
+        """(g_liquid - g_vapor) / RT by the equation, at CoolProp's saturated densities."""
+        gibbs = []
+        for quality in (0.0, 1.0):
+            self._state.update(CoolProp.QT_INPUTS, quality, T)
+            side = self.at_density(self._state.rhomass(), T, ("h", "s"))
+            gibbs.append(side["h"] / T - side["s"])
+        return float((gibbs[0] - gibbs[1]) / self.gas_constant)
 
     def melting_temperature(self, p: float) -> float:
         """Only water's and heavy water's lines lead below the lowest stated temperature."""
@@ -49,16 +60,16 @@ class Reference:
             return T if self.fluid.endswith("Water") else max(T, float(self.T_min))
         return float(self.T_min)
 
-    def at_density(self, rho: float, T: float) -> dict[str, float]:
+    def at_density(self, rho: float, T: float, names: Iterable[str] = _GETTERS) -> dict[str, float]:
         """Evaluate the equation itself, as one phase."""
         self._state.specify_phase(CoolProp.iphase_gas)
         try:
             self._state.update(CoolProp.DmassT_INPUTS, rho, T)
-            return self._read(_GETTERS)
+            return self._read(names)
         finally:
             self._state.unspecify_phase()
 
-    def _read(self, names: Any) -> dict[str, float]:
+    def _read(self, names: Iterable[str]) -> dict[str, float]:
         values = dict.fromkeys((*_GETTERS, "quality"), np.nan)
         for name in names:
             with suppress(ValueError, RuntimeError):
@@ -67,12 +78,16 @@ class Reference:
 
     def one_phase(self, p: float, T: float) -> dict[str, float]:
         self._state.update(CoolProp.PT_INPUTS, p, T)
-        return self.at_density(self._state.rhomass(), T) | {"p": p}
+        state = self.at_density(self._state.rhomass(), T) | {"p": p, "metastable": False}
+        if self.T_min <= T < self.Tc:
+            p_saturated = self._vapor_pressure(T) * np.exp(self._imbalance(T))
+            state["metastable"] = (p > p_saturated) != (state["rho"] > self.rho_critical)
+        return state
 
     def two_phases(self, quality: float, T: float) -> dict[str, float]:
-        p = self._vapor_pressure(T)
+        p, metastable = self._vapor_pressure(T), abs(self._imbalance(T)) > _EQUAL_GIBBS
         self._state.update(CoolProp.QT_INPUTS, quality, T)
-        return self._read(FIRST_ORDER) | {"p": p, "quality": quality}
+        return self._read(FIRST_ORDER) | {"p": p, "quality": quality, "metastable": metastable}
 
     def states(self, count: int, seed: int = 0) -> States:
         """Draw about `count` states, half of them where solvers tend to fail."""

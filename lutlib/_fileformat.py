@@ -102,7 +102,8 @@ def variables(data: TableData) -> dict[str, Variable]:
             found[name] = Variable(dimensions, getattr(data, name), {"long_name": text})
     found["cell_flags"].attributes.update(
         flag_masks=np.array(list(CellFlag), "i1"),
-        flag_meanings="liquid_sheet cut_by_a_boundary reduced_accuracy rough_transport",
+        flag_meanings="liquid_sheet cut_by_a_boundary reduced_accuracy rough_transport "
+        "unsound_model",
     )
     return found
 

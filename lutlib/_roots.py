@@ -27,6 +27,7 @@ def find_root(
     scale: float = 0.0,
     probe_bounds: bool = True,
     end_tolerance: float = 1e-9,
+    noise: float = 1e-9,
 ) -> tuple[Floats, Integers]:
     """Find where each of many rising functions is zero; return the roots and their outcomes.
 
@@ -38,6 +39,7 @@ def find_root(
         scale: added to abs(x) in relative steps; 1 for a logarithmic x.
         probe_bounds: try a bound when a step passes it; otherwise go half way.
         end_tolerance: how closely the end of a function is located.
+        noise: the value that counts as zero once x can be narrowed no further.
     """
     count = guess.size
     root, outcome = np.empty(count), np.full(count, Outcome.FAILED, dtype=np.int8)
@@ -78,7 +80,7 @@ def find_root(
             miss = np.where(np.isinf(value), np.abs(np.where(above, at_low, at_high)), miss)
             root[index[done]] = np.where(settled, np.clip(trial, low, high), last_point)[done]
             outcome[index[done]] = np.select(
-                [settled | (miss < 1e-9), ends, bracketed | np.isnan(value)],
+                [settled | (miss < noise), ends, bracketed | np.isnan(value)],
                 [Outcome.FOUND, Outcome.BRANCH_ENDS, Outcome.FAILED],
                 Outcome.BEYOND_BOUND,
             )[done]

@@ -22,6 +22,8 @@ Isobar = Callable[[Floats, str, Floats], Core]
 P_MIN = 1e-12  # Pa
 _ON_LINE = 1e-8  # A search that ends within this share of a limit of T has stopped there.
 _ROOM_T = 300.0  # K; it makes an excess of T, or of e / R, dimensionless.
+# A search around other searches sees their rounding, which grows towards the critical point.
+_OUTER_SEARCH: dict[str, Any] = {"end_tolerance": 1e-13, "noise": 1e-7}
 # For each pair without p: the property met along an isobar, and the one that then fixes p.
 _NESTED = {("rho", "T"): ("T", "rho"), ("rho", "e"): ("e", "rho"), ("h", "s"): ("h", "s")}
 
@@ -121,6 +123,7 @@ class Flash:
             probe = self.model.at(p[index], T, np.full(index.size, is_liquid))
             excess, slope = self._excess(probe, name, target[index])
             plain = (excess > 0) & (T > low[index]) if is_liquid else excess < 0
+            plain &= slope > 0  # Cold water gets denser as it warms.
             found = index[plain]
             bound[found], guess[found], liquid[found] = (
                 T[plain],
@@ -195,7 +198,7 @@ class Flash:
             np.log(min(1e5 if not self.curve else self.curve.critical.p * 0.3, model.p_max)),
         )
         log_p, outcome = find_root(
-            residual, np.log(P_MIN), np.log(model.p_max), start, scale=1.0, end_tolerance=1e-13
+            residual, np.log(P_MIN), np.log(model.p_max), start, scale=1.0, **_OUTER_SEARCH
         )
         core = isobar(np.exp(log_p), inner, given[inner])
         if inner == "T" and self.curve and not self.phase:  # An isotherm jumps across the dome.
@@ -257,7 +260,7 @@ class Flash:
             return value, (np.ones(T.size) if name == "T" else core.get("cv")) / scale
 
         start = np.full(rho.size, 1.5 * model.critical.T if model.critical else 500.0)
-        T, outcome = find_root(residual, model.T_min, model.T_max, start, end_tolerance=1e-13)
+        T, outcome = find_root(residual, model.T_min, model.T_max, start, **_OUTER_SEARCH)
         return mark(self._at_density(model, rho, T), outcome)
 
     def _with_quality(self, name: str, values: Floats, quality: Floats) -> Core:

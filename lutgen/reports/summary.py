@@ -2,7 +2,7 @@
 
 from lutgen.fluids.meanings import NAMES_NOTE, meaning
 from lutlib import Table
-from lutlib._fileformat import FORMAT_VERSION
+from lutlib._fileformat import format_version
 
 
 def fluid_name(table: Table) -> str:
@@ -38,7 +38,7 @@ def summary(table: Table) -> list[tuple[str, str]]:
         (
             "mesh",
             f"{table.inputs}, {len(data.x)} x {len(data.y)} nodes, {table.method}, "
-            f"format {FORMAT_VERSION}",
+            f"format {format_version(data)}",
         ),
         ("max error", ", ".join(f"{name} {report.max_error[name]:.1e}" for name in shown)),
         ("flagged", report.flagged),

@@ -1,6 +1,7 @@
 """Finished chunks on disk, so that an interrupted build can resume."""
 
 import hashlib
+import os
 import shutil
 import zlib
 from pathlib import Path
@@ -15,7 +16,8 @@ class ChunkStore:
 
     def __init__(self, table_path: Path, fingerprint: bytes) -> None:
         """`fingerprint` stands for everything but a chunk's points that its result depends on."""
-        self._folder = table_path.with_name(f".{table_path.name[:100]}.chunks")
+        stem = os.fsencode(table_path.name)[:100].decode(errors="ignore")  # Limits count bytes.
+        self._folder = table_path.with_name(f".{stem}.chunks")
         self._fingerprint = fingerprint
         self.reused = 0
 

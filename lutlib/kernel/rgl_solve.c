@@ -37,11 +37,20 @@ static int converges(const rgl_table *table, int pair, double first, double seco
     return 0;
 }
 
-/* The status of a state that stopped at the edge of the table. */
+static int is_between(double value, double low, double high, double slack) {
+    return value > low * (1 + slack) && value < high * (1 - slack);
+}
+
+/* The status of a state that stopped at the edge of the table. The edge is a cut, such as the
+ * melting line, unless it is one of the limits that the config gave. */
 static int beyond_edge(const rgl_table *table, const point *at) {
     const rgl_data_1 *data = &table->data;
-    const int cut = at->pinned && at->y > table->y.low && at->y < table->y.high &&
-                    at->c.T > data->T_min * 1.001 && at->c.T < data->T_max * 0.999;
+    const int on_limit_of_y =
+        data->mesh != RGL_P_T && (at->y <= table->y.low || at->y >= table->y.high);
+    const int cut = at->pinned && !on_limit_of_y &&
+                    is_between(at->c.T, data->T_min, data->T_max, data->edge_slack) &&
+                    (data->mesh != RGL_RHO_E ||
+                     is_between(at->c.p, data->p_min, data->p_max, data->edge_slack));
     return cut ? data->cut_status : RGL_OUT_OF_RANGE;
 }
 
