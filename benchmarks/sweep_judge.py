@@ -22,7 +22,7 @@ _SAME_INPUT = 1e-7  # Two states that agree this well in a property both have th
 _LIQUID_ROUNDING = 1e-7
 _LOCATING = ("p", "rho", "T", "quality", "phase")
 
-METASTABLE = "CoolProp's state is not in equilibrium by its own equation: g differs at saturation"
+UNSOUND = "CoolProp's state is no stable equilibrium by its own equation"
 TWIN = "another stable state has the same (p, rho): water below its density maximum"
 BADLY_CONDITIONED = "the inputs hardly fix the state: CoolProp finds them, to 1e-7, in ours too"
 
@@ -108,8 +108,8 @@ def _judge_answers(
         return f"{reference.fluid} from ({', '.join(pair)}) at {values}"
 
     for k in np.flatnonzero(answer.status >= Status.OUT_OF_RANGE):
-        if states["metastable"][k]:
-            tally.explained[METASTABLE] += 1
+        if states["unsound"][k]:
+            tally.explained[UNSOUND] += 1
         else:
             tally.refused.append(f"{place(k)}: {Status(answer.status[k]).name}")
     faults: dict[int, str] = {}
@@ -136,8 +136,8 @@ def _explanation(
     reference: Reference, pair: Pair, ours: dict[str, float], theirs: dict[str, float]
 ) -> str | None:
     """Ask CoolProp whether our state is a stable one with the same two inputs."""
-    if theirs["metastable"]:
-        return METASTABLE
+    if theirs["unsound"]:
+        return UNSOUND
     if pair in (("p", "T"), ("T", "quality")):
         return None
     try:

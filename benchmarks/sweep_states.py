@@ -19,7 +19,8 @@ _GETTERS = {
 }  # fmt: skip
 FIRST_ORDER = ("p", "T", "rho", "h", "e", "s")
 SECOND_ORDER = tuple(name for name in _GETTERS if name not in FIRST_ORDER)
-_EQUAL_GIBBS = 1e-8  # Over R T.
+# By its own equation, a state of CoolProp's is unsound beyond these misses in g / RT and in Z.
+_EQUAL_GIBBS, _SOLVED = 1e-8, 1e-7
 
 
 def pure_fluids() -> list[str]:
@@ -78,16 +79,18 @@ class Reference:
 
     def one_phase(self, p: float, T: float) -> dict[str, float]:
         self._state.update(CoolProp.PT_INPUTS, p, T)
-        state = self.at_density(self._state.rhomass(), T) | {"p": p, "metastable": False}
+        state = self.at_density(self._state.rhomass(), T)
+        solved = abs(state["p"] - p) < _SOLVED * state["rho"] * self.gas_constant * T
+        state |= {"p": p, "unsound": not (solved and state["cp"] > 0)}
         if self.T_min <= T < self.Tc:
             p_saturated = self._vapor_pressure(T) * np.exp(self._imbalance(T))
-            state["metastable"] = (p > p_saturated) != (state["rho"] > self.rho_critical)
+            state["unsound"] |= (p > p_saturated) != (state["rho"] > self.rho_critical)
         return state
 
     def two_phases(self, quality: float, T: float) -> dict[str, float]:
-        p, metastable = self._vapor_pressure(T), abs(self._imbalance(T)) > _EQUAL_GIBBS
+        p, unsound = self._vapor_pressure(T), abs(self._imbalance(T)) > _EQUAL_GIBBS
         self._state.update(CoolProp.QT_INPUTS, quality, T)
-        return self._read(FIRST_ORDER) | {"p": p, "quality": quality, "metastable": metastable}
+        return self._read(FIRST_ORDER) | {"p": p, "quality": quality, "unsound": unsound}
 
     def states(self, count: int, seed: int = 0) -> States:
         """Draw about `count` states, half of them where solvers tend to fail."""

@@ -28,6 +28,7 @@ def find_root(
     probe_bounds: bool = True,
     end_tolerance: float = 1e-9,
     noise: float = 1e-9,
+    last_step: float = 1e-6,
 ) -> tuple[Floats, Integers]:
     """Find where each of many rising functions is zero; return the roots and their outcomes.
 
@@ -40,6 +41,7 @@ def find_root(
         probe_bounds: try a bound when a step passes it; otherwise go half way.
         end_tolerance: how closely the end of a function is located.
         noise: the value that counts as zero once x can be narrowed no further.
+        last_step: the longest relative step that is taken without evaluating where it leads.
     """
     count = guess.size
     root, outcome = np.empty(count), np.full(count, Outcome.FAILED, dtype=np.int8)
@@ -62,7 +64,9 @@ def find_root(
             reach = np.abs(x) + scale
             size, miss = np.abs(step) / reach, np.abs(value)
             # While convergence is quadratic, the error after a step is size**3 / last_size**2.
-            settled = (size < 1e-13) | ((size < 1e-6) & (size * size * size < 1e-16 * last_size**2))
+            settled = (size < 1e-13) | (
+                (size < last_step) & (size * size * size < 1e-16 * last_size**2)
+            )
             settled &= miss < 1e-5
             width = (high - low) / reach
             ends = np.isinf(at_low) | np.isinf(at_high)

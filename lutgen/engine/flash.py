@@ -23,7 +23,8 @@ P_MIN = 1e-12  # Pa
 _ON_LINE = 1e-8  # A search that ends within this share of a limit of T has stopped there.
 _ROOM_T = 300.0  # K; it makes an excess of T, or of e / R, dimensionless.
 # A search around other searches sees their rounding, which grows towards the critical point.
-_OUTER_SEARCH: dict[str, Any] = {"end_tolerance": 1e-13, "noise": 1e-7}
+# And its function has a kink at saturation, across which a long last step would go wrong.
+_OUTER_SEARCH: dict[str, Any] = {"end_tolerance": 1e-13, "noise": 1e-7, "last_step": 1e-9}
 # For each pair without p: the property met along an isobar, and the one that then fixes p.
 _NESTED = {("rho", "T"): ("T", "rho"), ("rho", "e"): ("e", "rho"), ("h", "s"): ("h", "s")}
 

@@ -42,6 +42,7 @@ _TRANSPORT_LIMITS = (1e6, 1e3, 100, 20, 6, 3, 3, 3, 3)
 _LINES = 24
 _ALONG_LINE = np.array([0.002, 0.23, 0.5, 0.85])
 _CRITICAL_ROW_WIDTH = 0.003  # Of the critical pressure, where errors no longer steer.
+_FIRST_DOME_WIDTH = 0.3  # Of R Tc: the width in h at which the dome's shape shows.
 # Where doubtful transport begins, an interval is at most this share of its axis. Flags reach two
 # intervals further, so wider ones would take sound states with them.
 _DOUBT_BORDER_WIDTH = 0.01
@@ -68,8 +69,25 @@ class Refiner:
             MeshAxis.start(domain.x_name, given[0], domain.x_limits),
             MeshAxis.start(domain.y_name, given[1], domain.y_limits),
         ]
+        self._resolve_the_dome()
         self._watched = np.empty((2, 0))  # The x and y of states that failed a survey.
         self._transport_limit = np.inf  # Larger errors, over the tolerance, no longer steer.
+
+    def _resolve_the_dome(self) -> None:
+        """Start with narrow columns across the dome.
+
+        In a range far wider than the dome, the first passes would otherwise blame their errors on
+        both axes, and spend the nodes on the wrong one.
+        """
+        domain, y = self._domain, self._axes[1]
+        if domain.kind != "ph" or domain.band is None or y.spacing or not domain.engine.critical:
+            return
+        liquid, vapor = domain.band_y(domain.band.knots)
+        in_dome = (y.nodes[1:] > liquid.min()) & (y.nodes[:-1] < vapor.max())
+        RTc = domain.engine.gas_constant * domain.engine.critical.T
+        too_wide = np.diff(y.nodes) / (_FIRST_DOME_WIDTH * RTc)
+        if too_wide.max() > 2:
+            self._axes[1] = y.refined(np.where(in_dome, too_wide, 1.0))
 
     def _evaluate(self, states: Floats) -> Floats:
         return self._workers.map("errors", ask_reference, states)
