@@ -17,7 +17,9 @@ from sweep_judge import Tally, engine_bounds, judge, table_bounds
 from sweep_states import Reference, pure_fluids
 
 import lutgen
+import lutlib
 
+_LOWEST_TABLE_P = 100.0  # Pa
 _LINES_SHOWN = 5  # Of each fluid's faults.
 
 
@@ -31,25 +33,38 @@ def sweep_engine(fluid: str, count: int, seed: int = 0) -> Tally:
     return judge(engine, reference, reference.states(count, seed), engine_bounds)
 
 
+def _build(config: dict[str, Any]) -> lutlib.Table:
+    """Build with the defaults. If they need too many nodes, follow the error's advice."""
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        path = Path(folder, "table.nc")
+        try:
+            return lutgen.build(config, path, workers=1)
+        except lutgen.ToleranceError:
+            return lutgen.build(
+                config | {"interpolation": {"method": "biquintic"}}, path, workers=1
+            )
+
+
 def sweep_table(fluid: str, count: int, seed: int = 0) -> Tally:
-    """Build the table from the triple point to CoolProp's highest p and T."""
+    """Build the table from the triple point, or from 100 Pa, to CoolProp's highest p and T."""
     reference = Reference(fluid)
-    lowest_p = max(reference.p_triple, 100.0)
+    lowest_p = max(reference.p_triple, _LOWEST_TABLE_P)
     mesh = {
         "inputs": "ph",
         "p": {"min": lowest_p, "max": reference.p_max},
         "T": {"min": reference.T_min, "max": reference.T_max},
     }
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        config = {"fluid": _fluid_section(fluid), "mesh": mesh}
-        try:
-            table = lutgen.build(config, Path(folder, "table.nc"), workers=1)
-        except (lutgen.ConfigError, lutgen.ToleranceError) as error:
-            return Tally(refused=[f"{fluid} does not build: {error}"])
+    try:
+        table = _build({"fluid": _fluid_section(fluid), "mesh": mesh})
+    except (lutgen.ConfigError, lutgen.ToleranceError) as error:
+        return Tally(refused=[f"{fluid} does not build: {error}"])
+    print(table, file=sys.stderr)
     states = reference.states(count, seed)
     held = (states["p"] >= lowest_p) & (states["T"] >= reference.T_min)
     states = {name: values[held] for name, values in states.items()}
-    return judge(table, reference, states, table_bounds(table))
+    tally = judge(table, reference, states, table_bounds(table))
+    tally.wrong += [f"{fluid}: {failure}" for failure in table.report.failures]
+    return tally
 
 
 def main() -> int:

@@ -81,7 +81,7 @@ class Reference:
         self._state.update(CoolProp.PT_INPUTS, p, T)
         state = self.at_density(self._state.rhomass(), T)
         solved = abs(state["p"] - p) < _SOLVED * state["rho"] * self.gas_constant * T
-        state |= {"p": p, "unsound": not (solved and state["cp"] > 0)}
+        state |= {"p": p, "unsound": not (solved and state["cp"] > 0 and state["c"] > 0)}
         if self.T_min <= T < self.Tc:
             p_saturated = self._vapor_pressure(T) * np.exp(self._imbalance(T))
             state["unsound"] |= (p > p_saturated) != (state["rho"] > self.rho_critical)

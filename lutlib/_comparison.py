@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lutlib._properties import PROPERTIES, TRANSPORT, Floats, Mask
+from lutlib._sampling import cell_numbers
 from lutlib._source import Source
 from lutlib._state import StateSource
 from lutlib._status import Phase, Status
 from lutlib._table import Table
+from lutlib._tabledata import CellFlag
 
 # Turns states (p, T, quality) into one row for each of `PROPERTIES`, NaN where there is none, and
 # a last row for the reference's `Doubt`.
@@ -133,9 +135,12 @@ def compare(
         asked &= (expected[name] >= axis[0]) & (expected[name] <= axis[-1])
     inputs: dict[str, Any] = {pair[0]: np.where(asked, first, np.nan), pair[1]: second}
     found = table.state(**inputs, outputs=(*names, "phase"), out_of_range="clamp")
+    flags = table._data.cell_flags.ravel()[cell_numbers(table._data, expected)]
     unanswered = asked & (found.status >= Status.OUT_OF_RANGE)
     if pair == table._data.axes:
-        unanswered |= asked & ((found.phase == Phase.TWO_PHASE) != in_dome)
+        misplaced = (found.phase == Phase.TWO_PHASE) != in_dome
+        # Where the model is unsound, its saturation curve is too rough to be followed exactly.
+        unanswered |= asked & misplaced & (flags & CellFlag.UNSOUND == 0)
     errors: dict[str, Any] = {}
     for name in names:
         error = scaled_error(name, getattr(found, name), expected, table.gas_constant)
@@ -146,7 +151,8 @@ def compare(
             table.state(**inputs, outputs=(), out_of_range="clamp").status
             == Status.REDUCED_ACCURACY
         )
-    return Comparison(errors, reduced, unanswered, rough)
+    clamped_in_flagged = (found.status == Status.CLAMPED) & (flags & CellFlag.REDUCED > 0)
+    return Comparison(errors, reduced | clamped_in_flagged, unanswered, rough)
 
 
 def compare_bounded(table: Table, rows: Floats) -> Comparison:

@@ -49,6 +49,13 @@ void rgl_range_at(const rgl_table *table, double x, double *low, double *high) {
     *high = rgl_clamp(upper[0], table->y.low, table->y.high);
 }
 
+int rgl_is_reduced_inside(const rgl_table *table, const point *at) {
+    double low, high;
+    rgl_range_at(table, at->x, &low, &high);
+    return at->status == RGL_REDUCED_ACCURACY && at->y > low && at->y < high &&
+           at->x > table->x.low && at->x < table->x.high;
+}
+
 static void band_curve(const rgl_data_1 *data, size_t segment, int side, int quantity, double t,
                        double out[3]) {
     size_t curve = (segment * 2 + (size_t)side) * BAND_QUANTITIES + (size_t)quantity;

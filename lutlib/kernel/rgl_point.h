@@ -28,6 +28,9 @@ void rgl_on_sheet(const rgl_table *table, double x, double y, int liquid, point 
 
 void rgl_range_at(const rgl_table *table, double x, double *low, double *high);
 
+/* Whether a state has reduced accuracy, and lies clear of the table's edges. */
+int rgl_is_reduced_inside(const rgl_table *table, const point *at);
+
 /* Returns 0 if the band does not exist at this pressure. */
 int rgl_band_at(const rgl_table *table, double p, band *out);
 void rgl_in_band(const rgl_table *table, const band *b, double quality, point *out);

@@ -49,8 +49,10 @@ int rgl_search(const rgl_table *table, int pair, double first, double second, po
     for (int k = 0; k < 200; k++) {
         rgl_along(table, x, rgl_input(pair, inner), given[inner], y, out);
         const step d = newton_step(mesh, &out->c, pair, first, second);
-        const double move =
-            needs_the_dome(table, out, rgl_input(pair, inner), given[inner]) ? x : d.x;
+        double move = needs_the_dome(table, out, rgl_input(pair, inner), given[inner]) ? x : d.x;
+        /* There, slopes may point the wrong way. But rho must rise with p, and s must fall. */
+        if (rgl_is_reduced_inside(table, out))
+            move = copysign(move, pair == RGL_H_S ? out->c.s - second : first * out->c.v - 1);
         if (!(fabs(move) > 2e-15 * x)) break;
         if (move > 0) low = x, low_tried = 1;
         else high = x, high_tried = 1;

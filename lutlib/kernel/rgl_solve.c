@@ -1,6 +1,10 @@
 /* One state from any input pair, with its status. */
 #include "rgl_point.h"
 
+/* In cells of reduced accuracy a sheet and the saturation curve may differ so much that no state
+ * has both inputs. The nearest one serves, if it misses them by no more than this. */
+#define REDUCED_SLACK 0.05
+
 static double largest_excess(const rgl_table *table, const point *at, int pair, double first,
                              double second) {
     const double a = fabs(relative_excess(table, &at->c, rgl_input(pair, 0), first));
@@ -75,6 +79,7 @@ static int invert(const rgl_table *table, int pair, double first, double second,
         exact |= out->pinned && rgl_input(pair, k) == rgl_input(table->data.mesh, 1);
     }
     if (miss <= (exact ? 1e-13 : fmax(table->data.edge_slack, 1e-11))) return out->status;
+    if (miss <= REDUCED_SLACK && rgl_is_reduced_inside(table, out)) return out->status;
     if (!x_pinned && !out->pinned)
         return out->status >= RGL_OUT_OF_RANGE ? out->status : RGL_NOT_CONVERGED;
     *nearest = out->status < RGL_OUT_OF_RANGE;
