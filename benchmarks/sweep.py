@@ -8,6 +8,7 @@ import argparse
 import sys
 import tempfile
 import warnings
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -57,6 +58,8 @@ def sweep_table(fluid: str, count: int, seed: int = 0) -> Tally:
     try:
         table = _build({"fluid": _fluid_section(fluid), "mesh": mesh})
     except (lutgen.ConfigError, lutgen.ToleranceError) as error:
+        if "would pass mesh.max_nodes" in str(error):
+            return Tally(explained=Counter([f"{fluid} does not build: {error}"]))
         return Tally(refused=[f"{fluid} does not build: {error}"])
     print(table, file=sys.stderr)
     states = reference.states(count, seed)

@@ -32,6 +32,7 @@ class Survey:
 
     Attributes:
         rows: one row for each property, one column for each state.
+        refused: p, T and quality of the states that the reference did not answer.
         comparison: the errors of `table` at these states.
     """
 
@@ -55,7 +56,9 @@ class Survey:
         self._random_count = at_random.shape[1]
         chosen = [states(cells, sampling.PEAKS, False), states(border, sampling.lattice(3))]
         chosen += [sampling.band_states(table, random), sampling.critical_states(table)]
-        self.rows = evaluate(np.hstack([at_random, *chosen]))
+        asked = np.hstack([at_random, *chosen])
+        self.rows = evaluate(asked)
+        self.refused = asked[:, np.isnan(self.rows[0])]
         if not np.isfinite(self.rows[0]).any():
             raise ValueError("the reference answers none of the table's states")
         self.comparison, searched = self._compare(self.rows), np.empty(0, dtype=int)

@@ -45,7 +45,10 @@ def _parser() -> argparse.ArgumentParser:
         "-o", "--output", type=Path, metavar="TABLE.nc", help="default: the config's name"
     )
     build.add_argument(
-        "--workers", type=int, metavar="N", help="local processes (default: all cores)"
+        "--workers",
+        type=int,
+        metavar="N",
+        help="local processes (default: all cores, or the CPU quota)",
     )
     build.add_argument("--scheduler", metavar="ADDRESS", help="a dask.distributed scheduler")
 

@@ -73,10 +73,13 @@ class SaturationCurve:
         return liquid, vapor
 
     def is_liquid(self, p: Floats, T: Floats) -> Mask:
-        """Say where the liquid branch has the lower Gibbs energy."""
+        """Say where the liquid branch has the lower Gibbs energy.
+
+        Below the curve's lowest temperature, a liquid needs the pressure at which the curve starts.
+        """
         liquid, cold = p >= self.critical.p, np.flatnonzero(T < self.critical.T)
         if cold.size:
-            excess = np.log(p[cold] / self.rough_p(T[cold]))
+            excess = np.log(p[cold] / self.rough_p(np.maximum(T[cold], self.T_low)))
             near = (
                 (np.abs(excess) < GUIDE_MARGIN) & (T[cold] >= self.T_low) & (T[cold] <= self.T_top)
             )

@@ -102,6 +102,8 @@ def tabulate(
     """Build and measure a table in memory."""
     assert config.mesh is not None
     domain = Domain(engine, config.mesh, config.interpolation.tolerance)
+    if progress and domain.jumps:
+        progress(f"refinement may fail: {domain.jumps}", 0, 0)
     with open_workers(engine, workers, scheduler, store, progress) as pool:
         fitted = Refiner(domain, config, _recorded(config, engine), pool).run()
         report = fitted.survey.report()

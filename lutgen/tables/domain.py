@@ -44,6 +44,7 @@ class Domain:
         p_join: from this pressure on, the main sheet holds the liquid too. Infinite if the liquid
             and the vapour do not meet within the range.
         p_unsound: from this pressure to the critical one, the model is unsound beside saturation.
+        jumps: a warning, if the model is not continuous within the range.
         p_log: up to this x, the main sheet leaves the ideal-gas logarithm out of its polynomials.
     """
 
@@ -66,6 +67,7 @@ class Domain:
         # The range of a (p, T) box is widened, so that its edges stay inside it after rounding.
         self.margin = min(1.5 * tolerance, 1e-3) if self.kind != "pT" else 0.0
         self.band: Curves | None = None
+        self.jumps = ""
         self.band_status = Status.INSIDE_PHASE_ENVELOPE if engine._parts.boundary else Status.OK
         self.cut_status, self.p_join = Status.OUT_OF_RANGE, np.inf
         self.p_unsound = model.unsound_from if self.kind == "ph" else np.inf
@@ -303,11 +305,12 @@ class Domain:
         core = self._require((self.x_name, name), np.broadcast_to(x, y.shape).ravel(), y.ravel())
         if isinstance(self._model, IndustrialFormulation):
             regions = np.unique(self._model.region(core))
-            if regions.size > 1:
-                self.notes.append(
+            if regions.size > 1 and regions.max() > 2:  # Regions 1 and 2 meet at saturation only.
+                self.jumps = (
                     f"the range crosses IF97's regions {', '.join(map(str, regions))}, and IF97 "
                     'jumps at their borders; eos = "iapws95" does not'
                 )
+                self.notes.append(self.jumps)
         return core
 
     def _log_limit(self, probe: Core) -> float:

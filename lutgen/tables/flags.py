@@ -10,6 +10,8 @@ from lutgen.tables.nodes import Sheet
 from lutlib._accuracy import Survey, unstable_cells
 from lutlib._comparison import Doubt, by_name, tolerances
 from lutlib._properties import TRANSPORT, Floats, Mask
+from lutlib._sampling import cell_numbers
+from lutlib._status import Status
 from lutlib._table import Table
 from lutlib._tabledata import CellFlag
 
@@ -61,6 +63,19 @@ def _critical_cells(domain: Domain, x: Floats, y: Floats) -> Mask:
     return np.asarray(_corners(near).all(axis=0))
 
 
+def _cells_without_reference(survey: Survey) -> Mask:
+    """Say which cells the table fills, although the engine refused a state in them.
+
+    In a cut cell, that is only the table's error carrying a state across the boundary.
+    """
+    table, data = survey.table, survey.table._data
+    p, T, _ = survey.refused[:, np.isnan(survey.refused[2])]
+    state = table.state(p=p, T=T, outputs=data.axes, out_of_range="nan")
+    holes = np.zeros(data.cell_flags.shape, dtype=bool)
+    holes.flat[cell_numbers(data, vars(state))[state.status < Status.OUT_OF_RANGE]] = True
+    return np.asarray(holes & (data.cell_flags & CellFlag.CUT == 0))
+
+
 def settle_flags(survey: Survey, rough_transport: bool) -> None:
     """Keep a flag only around states that come close to their tolerance, or have no reference.
 
@@ -91,6 +106,9 @@ def settle_flags(survey: Survey, rough_transport: bool) -> None:
             "those cells are flagged, and their derivatives may be missing"
         )
     flags[around(doubt == Doubt.STATE, 1)] |= CellFlag.REDUCED
+    if (holes := _cells_without_reference(survey)).any():
+        flags[_widened(holes, 1)] |= CellFlag.REDUCED
+        notes.append("the model has no state in part of the range; those cells are flagged")
     flags[around(doubt == Doubt.TRANSPORT, 1)] |= CellFlag.ROUGH_TRANSPORT
     if (flags & CellFlag.ROUGH_TRANSPORT).any():
         notes.append(

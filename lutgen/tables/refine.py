@@ -148,7 +148,7 @@ class Refiner:
 
     def _gave_up(self, worst: Miss, why: str) -> ToleranceError:
         x, y = (len(axis.nodes) for axis in self._axes)
-        advice = [note for note in self._domain.notes if "IF97" in note]
+        advice = [self._domain.jumps] if self._domain.jumps else []
         if self._domain.kind != "ph" and self._domain.engine.critical:
             advice.append('near the critical point, use inputs = "ph"')
         advice.append(

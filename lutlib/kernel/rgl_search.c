@@ -21,13 +21,19 @@ static int isotherm_in_dome(const rgl_table *table, double rho, double T, double
     return 0;
 }
 
-/* Whether the isobar is a vapour's, too cold for the target, while higher ones reach the dome. */
-static int needs_the_dome(const rgl_table *table, const point *at, int inner, double target) {
+/* Whether the isobar is a vapour's, too cold for the target, while higher ones reach the dome.
+ * `inner` is the input that the isobar was searched for. */
+static int needs_the_dome(const rgl_table *table, const point *at, int pair, int inner,
+                          const double given[2]) {
+    const rgl_data_1 *data = &table->data;
     band b;
-    if (at->pinned >= 0 || !table->data.band_segments) return 0;
-    if (!(relative_excess(table, &at->c, inner, target) > 0.02)) return 0;
-    return at->x < table->data.band_knots[0] ||
-           (rgl_band_at(table, at->x, &b) && !b.held[1] && b.side[1].y < at->y);
+    if (at->pinned >= 0 || !data->band_segments) return 0;
+    if (!(relative_excess(table, &at->c, rgl_input(pair, inner), given[inner]) > 0.02)) return 0;
+    if (at->x >= data->band_knots[0])
+        return rgl_band_at(table, at->x, &b) && !b.held[1] && b.side[1].y < at->y;
+    /* On the sublimation line, thinner vapours are colder. The target may be one of them. */
+    const int sublimes = at->c.T > data->T_min * (1 + data->edge_slack) && at->y > table->y.low;
+    return !sublimes || (pair == RGL_RHO_E && given[0] * at->c.v > 1);
 }
 
 int rgl_search(const rgl_table *table, int pair, double first, double second, point *out) {
@@ -49,7 +55,7 @@ int rgl_search(const rgl_table *table, int pair, double first, double second, po
     for (int k = 0; k < 200; k++) {
         rgl_along(table, x, rgl_input(pair, inner), given[inner], y, out);
         const step d = newton_step(mesh, &out->c, pair, first, second);
-        double move = needs_the_dome(table, out, rgl_input(pair, inner), given[inner]) ? x : d.x;
+        double move = needs_the_dome(table, out, pair, inner, given) ? x : d.x;
         /* There, slopes may point the wrong way. But rho must rise with p, and s must fall. */
         if (rgl_is_reduced_inside(table, out))
             move = copysign(move, pair == RGL_H_S ? out->c.s - second : first * out->c.v - 1);
