@@ -107,7 +107,7 @@ def _judge_answers(
         values = ", ".join(f"{name} = {states[name][k]:.9g}" for name in ("p", "T", "quality"))
         return f"{reference.fluid} from ({', '.join(pair)}) at {values}"
 
-    for k in np.flatnonzero(answer.status >= Status.OUT_OF_RANGE):
+    for k in np.flatnonzero(answer.status >= Status.OUT_OF_RANGE).tolist():
         if states["unsound"][k]:
             tally.explained[UNSOUND] += 1
         else:
@@ -118,9 +118,8 @@ def _judge_answers(
         error = _error(name, found, states, reference.gas_constant)
         unsound = ~np.isfinite(found) & (answer.phase != Phase.TWO_PHASE)
         differs = np.isfinite(states[name]) & ~(error <= bounds.get(name, np.inf))
-        for k in np.flatnonzero(
-            (answer.status == Status.OK) & (unsound | differs & (name in bounds))
-        ):
+        faulty = (answer.status == Status.OK) & (unsound | (differs & (name in bounds)))
+        for k in np.flatnonzero(faulty).tolist():
             faults.setdefault(k, f"{name} = {found[k]:.9g} has an error of {error[k]:.1e}")
     for k, fault in faults.items():
         ours = {name: float(getattr(answer, name)[k]) for name in _LOCATING}

@@ -249,28 +249,31 @@ class Domain:
         def ends(rho: Floats) -> tuple[Floats, Floats]:
             if "e" in self._given:
                 e = np.array(self._given["e"])[:, None] + 0 * rho
-                return e, 1e-9 * np.ptp(e) + 0 * e
+                return self._above_the_solid(rho, "e", e), 1e-9 * np.ptp(e) + 0 * e
             T = np.array(self.T_limits)[:, None] + 0 * rho
             if "p" in self._given:
                 T = np.clip(
                     [flash.isobar(0 * rho + p, "rho", rho).T for p in self.p_limits], *self.T_limits
                 )
-            if boundaries.ends_at_freezing(self.engine):
-                T = self._above_the_solid(rho, T)
+            T = self._above_the_solid(rho, "T", T)
             scale = self.engine.gas_constant * T
             e = np.array([self._require(("rho", "T"), rho, side).get("e") for side in T])
             return e + np.array([[-1], [1]]) * self.margin * scale, 1e-6 * scale
 
         self.range = fit_curves(ends, self.x_limits, 1e-6)
 
-    def _above_the_solid(self, rho: Floats, T: Floats) -> Floats:
-        """Move the cold end of each isochore, T[0], to where it leaves the solid."""
-        edge = self.engine._parts.one_phase.solve(("rho", "T"), rho, T[0])
-        frozen = (edge.status == Status.SOLID) & (edge.T <= T[1] * (1 + _NARROWEST_ISOBAR))
+    def _above_the_solid(self, rho: Floats, name: str, ends: Floats) -> Floats:
+        """Move the cold end of each isochore, in "T" or "e", to where it leaves the solid."""
+        if not boundaries.ends_at_freezing(self.engine):
+            return ends
+        edge = self.engine._parts.one_phase.solve(("rho", name), rho, ends[0])
+        # The densest isochore of a (p, T) range is one state, which rounding may freeze.
+        hot_end = ends[1] * (1 + _NARROWEST_ISOBAR * (name == "T"))
+        frozen = (edge.status == Status.SOLID) & (edge.get(name) <= hot_end)
         if frozen.any() and self.cut_status != Status.SOLID:
             self.cut_status = Status.SOLID
             self.notes.append(_CUT_NOTES[Status.SOLID])
-        return np.where(frozen, np.maximum(T, edge.T), T)
+        return np.where(frozen, np.maximum(ends, edge.get(name)), ends)
 
     def _require(self, pair: tuple[str, str], first: Floats, second: Floats) -> Core:
         """Solve states that the table must hold, or refuse the config."""

@@ -41,6 +41,14 @@ def test_a_range_that_reaches_into_the_solid(tmp_path, inputs):
     assert table.to_xarray().attrs["format_version"] == 2
 
 
+def test_a_range_of_density_and_energy_that_reaches_into_the_solid(tmp_path):
+    liquid = engine("pr", {"N2": 1}, phase="liquid").state(p=15e6, T=[64.0, 80.0])
+    settings = config("pr", {"N2": 1}, "rhoe", rho=(995, 1005), e=tuple(liquid.e))
+    table = build(settings, tmp_path / "t.nc")
+    assert table.report.passed
+    assert status(table, rho=liquid.rho[0], e=liquid.e).tolist() == [Status.SOLID, Status.OK]
+
+
 def test_a_range_ends_where_all_of_it_is_solid(tmp_path):
     table = build(config("pr", {"N2": 1}, "pT", p=(5e6, 2e8), T=(60, 70)), tmp_path / "t.nc")
     assert table.limits["p"][1] == pytest.approx(32.4e6, rel=0.01)  # It melts there at 70 K.
