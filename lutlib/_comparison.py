@@ -23,6 +23,8 @@ Values = Mapping[str, Floats]
 
 COMPARED = tuple(name for name in PROPERTIES if name != "phase")
 
+_CURVE_ROUNDING = 1e-10  # Of T. A table's saturation curve is fitted to a tenth of this.
+
 # Where the zero is arbitrary, the error is divided by a fixed scale. `v` holds the reference's T.
 _FIXED_SCALES: dict[str, Callable[[Values, float], Any]] = {
     **dict.fromkeys(("h", "e", "g"), lambda v, R: R * v["T"]),
@@ -122,6 +124,18 @@ class Comparison(NamedTuple):
         return self.reduced | self.rough if name in TRANSPORT else self.reduced
 
 
+def _on_the_curve(table: Table, states: Values, among: Mask) -> Mask:
+    """Say which single-phase states lie on the saturation curve, where rounding picks the phase.
+
+    A range whose corner is the triple point has such a state.
+    """
+    on_curve = among & np.isfinite(states["p"]) & (states["phase"] != Phase.TWO_PHASE)
+    if on_curve.any():
+        curve = table.state(p=states["p"][on_curve], quality=0.5, outputs="T", out_of_range="nan")
+        on_curve[on_curve] = np.abs(curve.T / states["T"][on_curve] - 1) < _CURVE_ROUNDING
+    return np.asarray(on_curve)
+
+
 def compare(
     table: Table, rows: Floats, pair: tuple[str, str], names: tuple[str, ...]
 ) -> Comparison:
@@ -135,6 +149,7 @@ def compare(
         asked &= (expected[name] >= axis[0]) & (expected[name] <= axis[-1])
     inputs: dict[str, Any] = {pair[0]: np.where(asked, first, np.nan), pair[1]: second}
     found = table.state(**inputs, outputs=(*names, "phase"), out_of_range="clamp")
+    asked &= ~_on_the_curve(table, expected, found.phase != expected["phase"])
     flags = table._data.cell_flags.ravel()[cell_numbers(table._data, expected)]
     unanswered = asked & (found.status >= Status.OUT_OF_RANGE)
     if pair == table._data.axes:

@@ -22,6 +22,8 @@ from lutlib._tabledata import (
 )
 
 _SLICE_NODES = 2**17
+_ENTROPY_ROUNDING = 1e-11  # Of R; a cold liquid's s is a sum of large terms that cancel.
+_NARROW_ROW = 0.02  # Of its pressure.
 
 
 def _potential(kind: str, c: Core) -> list[Floats]:
@@ -78,6 +80,9 @@ def _fit_potential(
                 weight, weight_y = (y[:, None], 1.0) if domain.kind == "pT" else (-1.0, 0.0)
                 F, F_x, F_xx = F - weight * log, F_x - weight * log_x, F_xx - weight * log_xx
                 F_y, F_xy = F_y - weight_y * log, F_xy - weight_y * log_x
+            if domain.kind == "ph":  # Rows are narrow near pc, also where the liquid is stiff.
+                rounding = np.where(np.diff(x) < _NARROW_ROW * x[1:], _ENTROPY_ROUNDING * R, 0.0)
+                F = splines.denoised(x, F.T, F_x.T, F_xx.T, rounding).T
             chains = [[F, F_y, F_yy], [F_x, F_xy], [F_xx]]
             # Where a singular model has no nodes in the top of the dome, both sides say more.
             splines.bridge(y, chains, x >= domain.p_unsound)

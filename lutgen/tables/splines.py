@@ -71,6 +71,19 @@ def cubic_hermite(x: Floats, f: Floats, slope: Floats) -> Floats:
 SPLINES = {3: cubic_spline, 5: quintic_hermite}
 
 
+def denoised(x: Floats, f: Floats, slope: Floats, curvature: Floats, rounding: Floats) -> Floats:
+    """Return f without the noise that narrow cells would turn into curvature.
+
+    Where the slopes and curvatures predict a cell's rise to within that cell's `rounding`, their
+    prediction takes its place.
+    """
+    h = _column(np.diff(x), f)
+    predicted = h * (slope[:-1] + slope[1:]) / 2 - h * h * np.diff(curvature, axis=0) / 12
+    excess = np.diff(f, axis=0) - predicted
+    noise = np.where(np.abs(excess) < _column(rounding, f), excess, 0.0)
+    return np.concatenate([f[:1], f[1:] - np.cumsum(noise, axis=0)])
+
+
 def subdivide(cells: Floats, knots: Floats, x: Floats) -> Floats:
     """Rewrite cells[row, column, x power, y power] on finer rows x that respect the knots."""
     parent = np.searchsorted(knots, x[:-1], "right") - 1

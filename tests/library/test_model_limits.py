@@ -87,6 +87,25 @@ def test_co2_across_its_triple_point_keeps_the_record_of_every_pair(tmp_path):
     assert_records_hold(table, source.state(p=p[fluid], T=T[fluid]))
 
 
+def test_a_range_whose_corner_is_the_triple_point(tmp_path):
+    """There, rounding alone decides whether (p, T) names the liquid or the vapour."""
+    source = engine("pr", {"N2": 1})
+    for T in (63.151, 63.2, 64.0):
+        corner = source.saturation(T=T).p
+        settings = config("pr", {"N2": 1}, "ph", p=(corner, 2 * corner), T=(T, 80))
+        assert build(settings, tmp_path / "t.nc").report.passed
+
+
+def test_narrow_rows_keep_a_cold_liquids_speed_of_sound(tmp_path):
+    """Such rows arise near pc. Rounding in s must not become compressibility."""
+    mesh = {"p": (4.0e6, 4.4e6, 300), "T": (90, 110, 40), "interpolation": {"method": "biquintic"}}
+    table = build(config("coolprop", {"propane": 1}, "ph", **mesh), tmp_path / "t.nc")
+    p, T = box_states(table, 200)
+    assert table.state(p=p, T=T).c == pytest.approx(
+        PropsSI("A", "P", p, "T", T, "Propane"), rel=1e-3
+    )
+
+
 @pytest.mark.parametrize("eos", ["iapws95", "iapws-if97"])
 def test_water_from_zero_celsius(tmp_path, eos):
     settings = config(eos, {"water": 1}, "pT", p=(1e5, 1e6), T=("0 degC", "80 degC"))
