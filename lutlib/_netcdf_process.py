@@ -137,15 +137,22 @@ def _xarray_lock() -> Any:
 
 
 @contextmanager
-def netcdf_file() -> Iterator[NetcdfFile]:
-    """Give a `NetcdfFile` that is safe beside other threads, and close it afterwards."""
+def netcdf_file(keep_child: bool = True) -> Iterator[NetcdfFile]:
+    """Give a `NetcdfFile` that is safe beside other threads, and close it afterwards.
+
+    Without `keep_child`, a child process ends with the file instead of waiting for the next one.
+    """
     with _child.turn:
         if _is_only_thread():
             with closing(NetcdfFile()) as file:
                 yield file
         elif _child.start():
-            with closing(_child):
-                yield cast(NetcdfFile, _child)
+            try:
+                with closing(_child):
+                    yield cast(NetcdfFile, _child)
+            finally:
+                if not keep_child:
+                    _child.stop()
         else:  # The best that is left: it keeps out xarray's reads and writes of data.
             with _xarray_lock(), closing(NetcdfFile()) as file:
                 yield file

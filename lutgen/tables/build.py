@@ -103,7 +103,7 @@ def tabulate(
     assert config.mesh is not None
     domain = Domain(engine, config.mesh, config.interpolation.tolerance)
     if progress and domain.jumps:
-        progress(f"refinement may fail: {domain.jumps}", 0, 0)
+        progress(f"refinement fails if it meets a jump: {domain.jumps}", 0, 0)
     with open_workers(engine, workers, scheduler, store, progress) as pool:
         fitted = Refiner(domain, config, _recorded(config, engine), pool).run()
         report = fitted.survey.report()

@@ -44,7 +44,7 @@ class Domain:
         p_join: from this pressure on, the main sheet holds the liquid too. Infinite if the liquid
             and the vapour do not meet within the range.
         p_unsound: from this pressure to the critical one, the model is unsound beside saturation.
-        jumps: a warning, if the model is not continuous within the range.
+        jumps: a warning, if the model may jump within the range.
         p_log: up to this x, the main sheet leaves the ideal-gas logarithm out of its polynomials.
     """
 
@@ -308,7 +308,7 @@ class Domain:
         core = self._require((self.x_name, name), np.broadcast_to(x, y.shape).ravel(), y.ravel())
         if isinstance(self._model, IndustrialFormulation):
             regions = np.unique(self._model.region(core))
-            if regions.size > 1 and regions.max() > 2:  # Regions 1 and 2 meet at saturation only.
+            if regions.size > 1:
                 self.jumps = (
                     f"the range crosses IF97's regions {', '.join(map(str, regions))}, and IF97 "
                     'jumps at their borders; eos = "iapws95" does not'

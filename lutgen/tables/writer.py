@@ -54,7 +54,7 @@ def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
 def _creating(path: Path, texts: dict[str, Any], reported_as: Path) -> Iterator[NetcdfFile]:
     path.touch()  # Here, so that it has this process's owner and umask.
     try:
-        with netcdf_file() as netcdf:
+        with netcdf_file(keep_child=False) as netcdf:  # A build leaves no process behind.
             netcdf.create(str(path), texts)
             yield netcdf
     except RuntimeError as error:

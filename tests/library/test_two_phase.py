@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
+from CoolProp.CoolProp import AbstractState, PropsSI, iP, iT
 from support import SINGLE_PHASE_PAIRS, box_states, build, config, error
 
 import lutgen
@@ -117,9 +117,14 @@ def test_the_lowest_temperature_and_low_pressure_liquids(tmp_path, eos, fluid, p
     assert table.report.passed
     assert any("iapws95" in note for note in table.notes) == (eos == "iapws-if97")
     p = np.geomspace(p_min, p_max, 20)
-    state, backend = table.state(p=p, T=T_min), "HEOS" if eos == "coolprop" else "IF97"
+    T = np.full(p.size, T_min)
+    if fluid == "ParaHydrogen":  # At the higher pressures, its triple temperature is in the solid.
+        assert table.state(p=p_max, T=T_min, out_of_range="nan").status == Status.SOLID
+        melting = AbstractState("HEOS", fluid).melting_line
+        T = np.maximum(T, [melting(iT, iP, each) for each in p])
+    state, backend = table.state(p=p, T=T), "HEOS" if eos == "coolprop" else "IF97"
     expected = [
-        PropsSI(key, "P|liquid" if eos == "coolprop" else "P", p, "T", T_min, f"{backend}::{fluid}")
+        PropsSI(key, "P|liquid" if eos == "coolprop" else "P", p, "T", T, f"{backend}::{fluid}")
         for key in "DA"
     ]
     assert (state.rho, state.c) == (
