@@ -67,14 +67,14 @@ class Flash:
 
     def isobar(self, p: Floats, name: str, target: Floats) -> Core:
         """Return the states at p where T, h, s, e or rho has the target value."""
-        model, coldest = self.model, self.freezing.temperature(p)
+        model = self.model
         if name == "T":
-            T = np.clip(target, coldest, model.T_max)
+            T = np.minimum(self.freezing.held(p, target), model.T_max)
             core = model.at(p, T, self.is_liquid(p, T))
             core.flag(np.abs(T / target - 1) > 1e-12, Status.OUT_OF_RANGE)
             core.flag(~core.exists, self._missing)
             return self._name_solids(core)
-        low, high = coldest, np.full(p.size, model.T_max)
+        low, high = self.freezing.temperature(p), np.full(p.size, model.T_max)
         liquid = np.full(p.size, self.phase == "liquid")
         guess = np.full(p.size, np.sqrt(max(model.T_min, 100.0) * min(model.T_max, 2000.0)))
         core = Core.missing(p.size)

@@ -37,6 +37,17 @@ class FreezingLine:
         self._T_min, self._p_max = model.T_min, model.p_max
         self._curve, self._phase = curve, phase
         self._solid = solid if curve and phase != "liquid" else None
+        self._T_hottest = max(model.T_min, curve.T_low if curve else 0.0)  # Of the whole line.
+        if self._solid:
+            melting = self._solid.melting_temperature(np.array([0.0, model.p_max]))
+            self._T_hottest = max(self._T_hottest, float(melting.max()))
+
+    def held(self, p: Floats, T: Floats) -> Floats:
+        """Return T, raised to the line where it lies below. Most states are far too hot for it."""
+        held = T.copy()
+        if (near := T < self._T_hottest).any():
+            held[near] = np.maximum(T[near], self.temperature(p[near]))
+        return held
 
     def temperature(self, p: Floats) -> Floats:
         """Return the lowest temperature in K at which the fluid is held, at p in Pa."""
@@ -108,4 +119,4 @@ class FreezingLine:
         return excluded
 
     def _beyond(self, core: Core) -> Mask:
-        return (core.p > 0) & (core.T < self.temperature(core.p) * (1 - _ROUNDING))
+        return (core.p > 0) & (core.T < self.held(core.p, core.T) * (1 - _ROUNDING))
