@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL := pyproject.toml setup.py lutlib/_kernel.c $(wildcard lutlib/kernel/*.[ch])
+KERNEL := pyproject.toml setup.py lutlib/lookup/_kernel.c $(wildcard lutlib/kernel/*.[ch])
 
 .PHONY: demo test lint bench
 

@@ -6,13 +6,14 @@ from pathlib import Path
 from setuptools import Extension, setup
 
 KERNEL = Path("lutlib/kernel")
+BINDING = "lutlib/lookup/_kernel.c"
 FLAGS = ["-std=c99", "-O3", "-ffp-contract=fast", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
 
 setup(
     ext_modules=[
         Extension(
-            "lutlib._kernel",
-            ["lutlib/_kernel.c", *sorted(path.as_posix() for path in KERNEL.glob("*.c"))],
+            "lutlib.lookup._kernel",
+            [BINDING, *sorted(path.as_posix() for path in KERNEL.glob("*.c"))],
             depends=sorted(path.as_posix() for path in KERNEL.glob("*.h")),
             extra_compile_args=["/O2"] if sys.platform == "win32" else [*FLAGS, "-Wall", "-Wextra"],
             py_limited_api=True,

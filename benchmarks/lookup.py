@@ -19,7 +19,7 @@ from peers import Call, Compiled, coolprop_batch, coolprop_loop, coolprop_tables
 
 import lutgen
 import lutlib
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 CONFIGS = Path(__file__).parents[1] / "configs"
 STATES = 200_000

@@ -14,8 +14,9 @@ from scipy.interpolate import RectBivariateSpline
 import lutlib
 from lutgen.cli.main import main as lutgen
 from lutgen.tables.splines import extend
-from lutlib._properties import Floats
-from lutlib._sampling import cell_indices
+from lutlib.accuracy.sampling import cell_indices
+from lutlib.lookup.table import data_of
+from lutlib.numerics.arrays import Floats
 
 # Evaluates at fixed states. It returns None, or the density and the factor that makes it kg/m3.
 Call = Callable[[], Any]
@@ -75,7 +76,7 @@ def coolprop_loop(state: Any, p: Floats, T: Floats) -> Call:
 
 def scipy_splines(table: lutlib.Table, outputs: tuple[str, ...], x: Floats, y: Floats) -> Call:
     """One bicubic spline for each output, through the table's own nodes."""
-    data, splines = table._data, []
+    data, splines = data_of(table), []
     for name in outputs:
         values = data.nodes[name].T.copy()
         extend(data.y, [[values]], steps=40)
@@ -123,9 +124,10 @@ class Compiled:
         return call
 
     def floor(self, table: lutlib.Table, x: Floats, y: Floats) -> Call:
-        i, j = cell_indices(table._data, x, y)
-        index, out = (i * (table._data.y.size - 1) + j).astype(np.int32), np.empty((4, x.size))
-        cells = table._data.potential
+        data = data_of(table)
+        i, j = cell_indices(data, x, y)
+        index, out = (i * (data.y.size - 1) + j).astype(np.int32), np.empty((4, x.size))
+        cells = data.potential
 
         def call() -> None:
             self._library.read_and_write(

@@ -10,7 +10,8 @@ from sweep_states import FIRST_ORDER, SECOND_ORDER, Reference, States
 
 import lutlib
 from lutlib import Phase, Status
-from lutlib._properties import INPUT_PAIRS, TRANSPORT, Floats
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import INPUT_PAIRS, TRANSPORT
 
 Pair = tuple[str, str]
 Bounds = Callable[[Pair], dict[str, float]]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from CoolProp import CoolProp
 
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 States = dict[str, Floats]
 

@@ -1,9 +1,14 @@
-"""Look up real-gas properties in tables that `lutgen` built."""
+"""Look up real-gas properties in tables that `lutgen` built.
 
-from lutlib._accuracy import error_report
-from lutlib._report import ErrorReport
-from lutlib._state import Saturation, State
-from lutlib._status import (
+The names in `__all__` and those of `lutlib.gasdynamics` are public. The other folders serve these
+and `lutgen`, and may change in any release.
+"""
+
+from lutlib._version import __version__
+from lutlib.accuracy.survey import error_report
+from lutlib.fileformat.report import ErrorReport
+from lutlib.lookup.table import Table, open_table
+from lutlib.quantities.status import (
     ConvergenceError,
     OutOfRangeError,
     Phase,
@@ -11,8 +16,7 @@ from lutlib._status import (
     Status,
     TableFileError,
 )
-from lutlib._table import Table, open_table
-from lutlib._version import __version__
+from lutlib.query.state import Saturation, State
 
 __all__ = [
     "ConvergenceError",
@@ -29,3 +33,10 @@ __all__ = [
     "error_report",
     "open_table",
 ]
+
+_INTERNAL_FOLDERS = {"accuracy", "fileformat", "lookup", "numerics", "quantities", "query"}
+
+
+def __dir__() -> list[str]:
+    """Keep the internal folders out of tab completion."""
+    return sorted(globals().keys() - _INTERNAL_FOLDERS)

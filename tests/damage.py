@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from support import ROOT
 
-from lutlib._fileformat import checksum
+from lutlib.fileformat.variables import checksum
 
 FIXTURE = ROOT / "tests" / "data" / "format-1.nc"
 

@@ -6,7 +6,9 @@ from typing import Any
 import lutlib
 from lutgen._errors import ConfigError
 from lutgen.config.units import conversion
-from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES, Floats
+from lutlib.lookup.table import data_of
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
 
 _CATALOGUE = PROPERTIES | ENGINE_ONLY_PROPERTIES
 # What a reduced property is divided by, for each SI unit.
@@ -44,7 +46,8 @@ class FluidUnits:
     def _divisor(self, label: str, purpose: str) -> float:
         source = self._source
         if isinstance(source, lutlib.Table):
-            critical = (source._data.T_critical, source._data.p_critical, source._data.rho_critical)
+            data = data_of(source)
+            critical = (data.T_critical, data.p_critical, data.rho_critical)
         else:
             critical = source.critical or (0.0, 0.0, 0.0)
         (Tc, pc, rho), R = critical, source.gas_constant

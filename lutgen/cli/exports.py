@@ -12,7 +12,7 @@ from lutgen.cli.values import parse_limits
 from lutgen.export import csource, moose, openfoam, plaincsv, polynomial, rgp, su2
 from lutgen.export.request import Request
 from lutgen.export.sdk import write_sdk
-from lutlib._report import listed
+from lutlib.fileformat.report import listed
 
 WRITERS = {
     "rgp": rgp.write,

@@ -14,8 +14,9 @@ from lutgen.cli.main import INPUT_NAMES
 from lutgen.cli.values import MAX_STATES, has_unit, parse_values
 from lutgen.config.points import read_point_columns
 from lutgen.config.units import Conversion
-from lutlib._properties import INPUT_PAIRS, Floats
-from lutlib._source import input_pair
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import INPUT_PAIRS
+from lutlib.query.request import input_pair
 
 _DEFAULT_OUTPUTS = (
     "p",

@@ -10,7 +10,7 @@ from lutgen._errors import ConfigError
 from lutgen._files import check_output, write_text
 from lutgen.cli.main import printable
 from lutgen.reports.summary import remaining_notes, summary
-from lutlib._source import suggestion
+from lutlib.query.messages import suggestion
 
 
 def shipped_configs() -> dict[str, Path]:

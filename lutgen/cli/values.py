@@ -6,7 +6,7 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.config.units import Conversion, conversion, split_quantity
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 MAX_STATES = 10_000_000
 

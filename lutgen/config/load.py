@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from lutgen._errors import ConfigError
 from lutgen.config import schema
 from lutgen.config.textfile import read_text
-from lutlib._source import suggestion
+from lutlib.query.messages import suggestion
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | schema.Config
 

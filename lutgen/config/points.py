@@ -9,7 +9,8 @@ import numpy as np
 from lutgen._errors import ConfigError
 from lutgen.config.textfile import read_text
 from lutgen.config.units import Conversion, conversion, to_si
-from lutlib._properties import INPUT_PAIRS, Floats
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import INPUT_PAIRS
 
 _MAX_BYTES = 2**30
 _NAMES = {

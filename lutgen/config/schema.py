@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from lutgen.config.units import to_si
-from lutlib._tabledata import MAX_AXIS_NODES
+from lutlib.fileformat.tabledata import MAX_AXIS_NODES
 
 MAX_SPECIES = 100
 

@@ -4,7 +4,7 @@ import math
 import re
 from typing import Protocol
 
-from lutlib._units import conversion, require_si
+from lutlib.quantities.units import conversion, require_si
 
 __all__ = ["Conversion", "conversion", "split_quantity", "to_si"]
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from lutgen._errors import ConfigError, import_extra
 from lutgen.fluids.species import GAS_CONSTANT
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 _ANCHOR_ROUNDING = 1e-7  # The fluids' files give h / (R T) and s / R to 3e-8 or better.
 

@@ -14,7 +14,7 @@ from lutgen.engine.core import Core
 from lutgen.engine.ideal import REFERENCE_P
 from lutgen.engine.jet import Jet
 from lutgen.engine.model import Model
-from lutlib._properties import Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
 
 # Columns: constant, and per unit of acentric factor, reduced dipole^4 and association.
 _VISCOSITY = np.array([

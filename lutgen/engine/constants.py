@@ -7,7 +7,7 @@ import numpy as np
 
 from lutgen.config.schema import Species
 from lutgen.fluids.species import GAS_CONSTANT, required
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 
 class Constants(NamedTuple):

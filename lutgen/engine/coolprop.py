@@ -14,7 +14,8 @@ from lutgen.engine.backend import Backend, coolprop
 from lutgen.engine.core import Core
 from lutgen.engine.jet import Jet
 from lutgen.engine.model import CriticalPoint, HelmholtzModel, Isotherms
-from lutlib._properties import TRANSPORT, Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.properties import TRANSPORT
 
 # The getter of each derivative of the residual part, by its orders in delta and tau.
 _RESIDUAL = {

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lutgen.engine.jet import Jet
-from lutlib._properties import Floats, Mask
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.status import Status
 
 CORE_ROWS = 12
 

@@ -14,8 +14,8 @@ from lutgen.engine.jet import Jet, power_sum
 from lutgen.engine.model import ResidualModel
 from lutgen.engine.vaporpressure import reduced_vapor_pressure
 from lutgen.fluids.species import GAS_CONSTANT
-from lutlib._properties import Floats
-from lutlib._roots import find_root
+from lutlib.numerics.arrays import Floats
+from lutlib.numerics.roots import find_root
 
 
 class Family(NamedTuple):

@@ -12,7 +12,7 @@ from lutgen.engine.core import Core, StateJets
 from lutgen.engine.ideal import REFERENCE_P
 from lutgen.engine.jet import Jet, smooth_step
 from lutgen.engine.model import Model
-from lutlib._properties import Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
 
 _T_MAX = 2000.0
 _MIN_OXYGEN = 1e-3  # Two of the fractions grow as 1/sqrt(x_O2), without bound.

@@ -15,9 +15,11 @@ from lutgen.engine.model import Model, ResidualFunction
 from lutgen.engine.referencestate import zero_shift
 from lutgen.fluids.composition import resolve_fluid
 from lutgen.fluids.water import water_vapor_pressure
-from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES, TRANSPORT, Floats, Mask
-from lutlib._source import Columns, Query, Source
-from lutlib._status import Phase, Status
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES, TRANSPORT
+from lutlib.quantities.status import Phase, Status
+from lutlib.query.request import Columns, Query
+from lutlib.query.source import Source
 
 _BLOCK = 16384  # States evaluated together; their temporaries then stay in the cache.
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from lutgen.engine.cubic import CubicMixture
 from lutgen.engine.saturation import SaturationCurve
-from lutlib._properties import Floats, Integers, Mask
-from lutlib._roots import find_root
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.numerics.roots import find_root
 
 _P_SCAN = (1e-2, 1e8)  # Pa
 

@@ -22,7 +22,8 @@ from lutgen.engine.model import Model, ResidualFunction, ResidualModel
 from lutgen.engine.transport import Transport
 from lutgen.engine.virial import bwr_model, virial_model
 from lutgen.fluids.solids import Solid, find_solid
-from lutlib._properties import TRANSPORT, Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.properties import TRANSPORT
 
 _SAME_TRIPLE_POINT = 0.01  # Data banks differ by up to this share of it.
 

@@ -13,9 +13,9 @@ from lutgen.engine.freezing import FreezingLine, lowest_liquid_temperature
 from lutgen.engine.model import HelmholtzModel, Model
 from lutgen.engine.saturation import GUIDE_MARGIN, SaturationCurve
 from lutgen.fluids.solids import Solid
-from lutlib._properties import Floats, Integers, Mask
-from lutlib._roots import Outcome, find_root
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.numerics.roots import Outcome, find_root
+from lutlib.quantities.status import Status
 
 Isobar = Callable[[Floats, str, Floats], Core]
 

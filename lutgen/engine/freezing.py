@@ -7,8 +7,8 @@ from lutgen.engine.model import Model
 from lutgen.engine.saturation import SaturationCurve
 from lutgen.fluids.solids import Solid
 from lutgen.fluids.species import GAS_CONSTANT
-from lutlib._properties import Floats, Integers, Mask
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.quantities.status import Status
 
 # A fluid this far below its melting line is not called solid. Water at 0 degC lies 2.5 mK below
 # the line at 1 atm, and 10 mK below the triple point.

@@ -16,7 +16,7 @@ from lutgen._errors import ConfigError
 from lutgen.config.schema import Einstein, Species
 from lutgen.engine.jet import Jet, smooth_step
 from lutgen.fluids.species import GAS_CONSTANT, required
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 REFERENCE_T = 298.15  # K
 REFERENCE_P = 101325.0  # Pa

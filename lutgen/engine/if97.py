@@ -7,7 +7,7 @@ from lutgen.engine.backend import Backend
 from lutgen.engine.core import Core, StateJets
 from lutgen.engine.jet import Jet
 from lutgen.engine.model import CriticalPoint, Model
-from lutlib._properties import Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
 
 _TERMS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))  # Powers of dp and dT.
 # CoolProp refuses pressures below this rounded value of the vapour pressure at 273.15 K. States

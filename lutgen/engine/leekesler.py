@@ -17,7 +17,7 @@ from lutgen.engine.model import (
     molar_pressure,
 )
 from lutgen.engine.vaporpressure import reduced_vapor_pressure
-from lutlib._properties import Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
 
 _REFERENCE_ACENTRIC = 0.3978
 _SPINODAL_MARGIN = 0.02  # Within this share of its spinodal's pressure, a fluid is nearly singular.

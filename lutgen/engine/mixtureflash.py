@@ -10,9 +10,9 @@ from lutgen.engine.flash import Flash, mark
 from lutgen.engine.ideal import REFERENCE_P, IdealGas
 from lutgen.engine.jet import Jet
 from lutgen.fluids.species import GAS_CONSTANT
-from lutlib._properties import Floats, Integers, Mask
-from lutlib._roots import find_root
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.numerics.roots import find_root
+from lutlib.quantities.status import Status
 
 
 class PhaseBoundary(Protocol):

@@ -11,9 +11,9 @@ from lutgen.engine.ideal import REFERENCE_P, IdealGas
 from lutgen.engine.jet import Jet
 from lutgen.engine.vaporpressure import reduced_vapor_pressure
 from lutgen.fluids.species import GAS_CONSTANT
-from lutlib._properties import Floats, Mask
-from lutlib._roots import Outcome, find_root
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.numerics.roots import Outcome, find_root
+from lutlib.quantities.status import Status
 
 # Residual Helmholtz energy over R T, from molar density in mol/m3 and T in K.
 ResidualFunction = Callable[[Jet, Jet], Any]

@@ -8,9 +8,9 @@ import numpy as np
 from lutgen._errors import ConfigError
 from lutgen.config.schema import ReferencePoint
 from lutgen.engine.core import Core
-from lutlib._properties import Floats
-from lutlib._source import describe, reason
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.status import Status
+from lutlib.query.messages import describe, reason
 
 # Gives the states of an input pair, in equilibrium or on the branch "gas" or "liquid".
 Solver = Callable[[str | None, tuple[str, str], Floats, Floats], Core]

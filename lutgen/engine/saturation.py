@@ -9,9 +9,9 @@ from scipy.interpolate import CubicSpline
 from lutgen._errors import ConfigError
 from lutgen.engine.core import Core
 from lutgen.engine.model import Model
-from lutlib._properties import Floats, Mask
-from lutlib._roots import Outcome, find_root
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.numerics.roots import Outcome, find_root
+from lutlib.quantities.status import Status
 
 # Closer to Tc than this share of it, rounding hides the difference between the phases.
 _CRITICAL_GAP = 1e-6

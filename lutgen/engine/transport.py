@@ -8,7 +8,8 @@ import numpy as np
 from lutgen.engine.chung import Chung
 from lutgen.engine.core import Core
 from lutgen.engine.model import Model
-from lutlib._properties import TRANSPORT, Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.properties import TRANSPORT
 
 # Some correlations have a pole in the cold, compressed liquid. A million Pa s is no fluid's
 # viscosity, but conductivity does grow without bound at the critical point.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 # Lima and Woiski's eq. 12a and 12b: ln(pr) = f0(Tr) + acentric * f1(Tr), from Tr**6 down.
 # Three signs of 12b are misprinted in the paper, and corrected here.

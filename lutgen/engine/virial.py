@@ -16,7 +16,7 @@ from lutgen.engine.jet import Jet, power_sum
 from lutgen.engine.model import ResidualModel
 from lutgen.engine.vaporpressure import reduced_vapor_pressure
 from lutgen.fluids.species import GAS_CONSTANT
-from lutlib._properties import Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
 
 Powers = Mapping[float, float]
 

@@ -5,7 +5,7 @@ from typing import TextIO
 
 from lutgen._errors import ConfigError
 from lutgen.export.request import Exported, Request
-from lutlib._tabledata import ARRAYS, CONSTANTS, INTEGERS
+from lutlib.fileformat.tabledata import ARRAYS, CONSTANTS, INTEGERS
 
 _TYPES = {"float64": "double", "float32": "float", "int8": "signed char"}
 _SIZES = ("x_nodes", "y_nodes", "liquid_rows", "range_segments", "band_segments")
@@ -34,7 +34,7 @@ def _literal(value: float) -> str:
 def write(request: Request, file: TextIO) -> Exported:
     if request.p or request.T:
         raise ConfigError("the C source holds the whole table, and takes neither --p nor --T")
-    data, function = request.table._data, f"{request.identifier(50)}_table_open"
+    data, function = request.data, f"{request.identifier(50)}_table_open"
     file.write(_HEAD.format(title=request.title, checksum=data.checksum))
     fields = dict(
         zip(

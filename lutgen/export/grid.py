@@ -10,8 +10,8 @@ from lutgen._errors import ConfigError
 from lutgen.export.request import Limits, Request
 from lutgen.tables.axes import MeshAxis
 from lutgen.tables.flags import CRITICAL_P, CRITICAL_T
-from lutlib._comparison import scaled_error
-from lutlib._properties import Floats, Mask
+from lutlib.accuracy.comparison import scaled_error
+from lutlib.numerics.arrays import Floats, Mask
 
 MAX_GRID_NODES = 600_000
 Values = dict[str, Floats]
@@ -65,7 +65,7 @@ def cells_with(corners: Mask) -> Mask:
 
 
 def away_from_critical(request: Request, nodes: Mapping[str, Floats]) -> Mask:
-    data = request.table._data
+    data = request.data
     near_p = np.abs(nodes["p"] - data.p_critical) < 2 * CRITICAL_P * data.p_critical
     return ~cells_with(
         near_p & (np.abs(nodes["T"] - data.T_critical) < 2 * CRITICAL_T * data.T_critical)

@@ -9,7 +9,7 @@ from numpy.polynomial.polynomial import polyval
 from lutgen.export.grid import choose_grid, pT_scheme, start_axis
 from lutgen.export.request import Exported, Request
 from lutgen.tables.splines import cubic_hermite
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 _COLUMNS = {
     "p": "pressure", "T": "temperature", "rho": "density", "h": "enthalpy", "e": "internal_energy",

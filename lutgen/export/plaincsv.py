@@ -16,11 +16,12 @@ from lutgen.export.grid import (
 )
 from lutgen.export.request import Exported, Request
 from lutlib import Phase
-from lutlib._properties import PROPERTIES, Floats
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import PROPERTIES
 
 
 def write(request: Request, file: TextIO) -> Exported:
-    data = request.table._data
+    data = request.data
     pair, limits = data.axes, ((data.x[0], data.x[-1]), (data.y[0], data.y[-1]))
     if request.p or request.T:
         pair, limits = ("p", "T"), request.box

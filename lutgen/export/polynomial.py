@@ -8,13 +8,14 @@ from lutgen._errors import ConfigError
 from lutgen.export.request import Exported, Request
 from lutgen.tables.curves import fit_curves
 from lutlib import Phase
-from lutlib._comparison import error_scale, scaled_error
-from lutlib._properties import PROPERTIES, Floats
-from lutlib._tabledata import CURVE_TERMS
+from lutlib.accuracy.comparison import error_scale, scaled_error
+from lutlib.fileformat.tabledata import CURVE_TERMS
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import PROPERTIES
 
 
 def _single_phase_ranges(request: Request, p: float) -> list[tuple[float, float]]:
-    table, data = request.table, request.table._data
+    table, data = request.table, request.data
     low, high = table.state(p=p, T=np.array(request.box[1]), outputs=("T",), out_of_range="clamp").T
     bubble, middle, dew = table.state(
         p=p, quality=[0.0, 0.5, 1.0], outputs=("T",), out_of_range="nan"

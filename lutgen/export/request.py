@@ -9,8 +9,11 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutlib import Phase, Status, Table
-from lutlib._properties import PROPERTIES, TRANSPORT, Floats
-from lutlib._source import describe, reason
+from lutlib.fileformat.tabledata import TableData
+from lutlib.lookup.table import data_of
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import PROPERTIES, TRANSPORT
+from lutlib.query.messages import describe, reason
 
 Limits = tuple[float, float]
 
@@ -24,6 +27,10 @@ class Request:
     p: Limits | None = None
     T: Limits | None = None
     name: str | None = None
+
+    @property
+    def data(self) -> TableData:
+        return data_of(self.table)
 
     def bound(self, name: str) -> float:
         first_order = PROPERTIES[name].tolerance == "tolerance"
@@ -40,7 +47,8 @@ class Request:
                 )
             low, high = own.get(name, limits)
             if limits[0] < low * (1 - 1e-12) or limits[1] > high * (1 + 1e-12):
-                raise ConfigError(f"--{name} is out of range: {self.table._range_text()}")
+                held = self.data.limits_text
+                raise ConfigError(f"--{name} is out of range: the table holds {held}")
             found.append(limits)
         return found[0], found[1]
 
@@ -84,13 +92,13 @@ class Request:
             i, j = bad[0]
             place = f"{describe('p', p[i, 0])}, {describe('T', T[j])}"
             raise ConfigError(f"{place} {reason(Status(state.status[i, j]))}; {advice}")
-        below = state.p < self.table._data.p_critical
+        below = state.p < self.data.p_critical
         if (state.phase[below] == Phase.LIQUID).any() and (state.phase[below] == Phase.GAS).any():
             raise ConfigError(f"the range crosses saturation; {advice}")
 
     def coldest_gas(self, p: Floats) -> Floats:
         """The lowest T of the box at which the table holds vapour; above saturation, its end."""
-        table, (low, high), data = self.table, self.box[1], self.table._data
+        table, (low, high), data = self.table, self.box[1], self.data
         floor = table.state(p=p, T=low, outputs=("T",), out_of_range="clamp").T
         if data.band.size:
             top = np.minimum(p, data.band_knots[-1])

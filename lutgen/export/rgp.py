@@ -17,7 +17,7 @@ from lutgen.export.grid import (
 )
 from lutgen.export.request import Exported, Request, write_numbers
 from lutlib import Status
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 # The sixth is written as dp/dv at constant T.
 _SUPERHEAT = ("h", "c", "v", "cv", "cp", "drhodp_T", "s", "viscosity", "conductivity")
@@ -31,7 +31,7 @@ def _look_up(request: Request, p: Any, T: Any) -> Values:
 
 def _floor(request: Request, p: Floats) -> Floats:
     """Nodes colder than this hold its values. Above the two-phase region every node is real."""
-    data = request.table._data
+    data = request.data
     above = p > data.band_knots[-1] if data.band.size else np.zeros(p.size, dtype=bool)
     return np.where(above, request.box[1][0], request.coldest_gas(p))
 
@@ -61,7 +61,7 @@ def _saturation(request: Request) -> tuple[list[Floats], tuple[float, float]]:
     config = request.table.config
     if len(config["fluid"]["composition"]) > 1 or config["fluid"]["eos"] == "custom":
         return [], (0.0, 0.0)
-    data = request.table._data
+    data = request.data
     if not (data.band.size or config["fluid"].pop("phase", None)):
         return [], (0.0, 0.0)
     engine = load_engine(config)  # A metastable table has no liquid of its own.
@@ -79,7 +79,7 @@ def _saturation(request: Request) -> tuple[list[Floats], tuple[float, float]]:
 
 def write(request: Request, file: TextIO) -> Exported:
     request.require_transport("an RGP file")
-    data, key = request.table._data, request.identifier(8)
+    data, key = request.data, request.identifier(8)
     axes = [start_axis(request.box[0], logarithmic=True), start_axis(request.box[1])]
     grid = choose_grid(request, axes, lambda p, T: _scheme(request, p, T))
     if not np.isfinite(grid.nodes["h"]).all() or (request.coldest_gas(grid.x) >= grid.y[-1]).all():

@@ -8,7 +8,7 @@ from lutgen._errors import ConfigError
 from lutgen.export.grid import Scheme, Values, away_from_critical, choose_grid, start_axis
 from lutgen.export.request import Exported, Request
 from lutlib import Phase
-from lutlib._properties import Floats, Integers
+from lutlib.numerics.arrays import Floats, Integers
 
 _NAMES = ("Density", "Energy", "s", "dsde_rho", "dsdrho_e", "d2sde2", "d2sdedrho", "d2sdrho2")
 _NEEDED = ("p", "T", "rho", "e", "s", "c", "dTde_rho", "dTdrho_e", "dpdrho_e", "phase")
@@ -56,10 +56,10 @@ def _triangles(rho: Floats, e: Floats) -> tuple[Integers, Floats]:
 
 def _cold_edge(request: Request, p: Floats) -> Floats:
     """It follows the dew line, and bends 2 % clear of the critical point, where triangles fold."""
-    floor, knots = request.coldest_gas(p), request.table._data.band_knots
+    floor, knots = request.coldest_gas(p), request.data.band_knots
     if not knots.size:
         return floor
-    closeness = np.minimum(p / request.table._data.p_critical, 1.0)
+    closeness = np.minimum(p / request.data.p_critical, 1.0)
     return np.where(floor > request.box[1][0], floor * (1 + 0.02 * closeness**8), floor)
 
 

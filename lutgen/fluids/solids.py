@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from lutgen.fluids.names import cas_number
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 # A melting line is followed this far, which is past the limit of every model.
 _HIGHEST_PRESSURE = 3e9  # Pa

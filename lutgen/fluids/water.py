@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 _TC, _PC = 647.096, 22.064e6
 _T_TRIPLE, _P_TRIPLE = 273.16, 611.657

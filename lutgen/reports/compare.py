@@ -10,10 +10,11 @@ from lutgen._errors import ConfigError
 from lutgen.config.schema import Fluid
 from lutgen.engine.engine import Engine
 from lutgen.fluids.composition import settings_for
-from lutlib._comparison import error_scale
-from lutlib._properties import TRANSPORT, Floats
-from lutlib._source import Source
-from lutlib._status import Phase, Status
+from lutlib.accuracy.comparison import error_scale
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import TRANSPORT
+from lutlib.quantities.status import Phase, Status
+from lutlib.query.source import Source
 
 ANALYTIC_MODELS = ("ideal", "vdw", "rk", "srk", "srk-gd", "pr", "rkb", "lk", "bwr", "virial")
 COMPARED = ("rho", "h", "s", "cp", "c", "viscosity", "conductivity")

@@ -19,9 +19,11 @@ from lutgen.reports.remeasure import ModelErrors
 from lutgen.reports.summary import fluid_name, remaining_notes, summary
 from lutgen.tables.curves import Curves
 from lutlib import ErrorReport, Phase, Status, Table
-from lutlib import _sampling as sampling
-from lutlib._accuracy import Survey
-from lutlib._properties import FIRST_ORDER, PROPERTIES, TRANSPORT, Floats
+from lutlib.accuracy import sampling
+from lutlib.accuracy.survey import Survey
+from lutlib.lookup.table import data_of
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import FIRST_ORDER, PROPERTIES, TRANSPORT
 
 _REGIONS = {
     "gas": "#e3eefa", "liquid": "#b5d0ee", "supercritical": "#e9e3f5", "two phases": "#d5ecd9",
@@ -38,7 +40,7 @@ def _png(figure: Figure) -> str:
 
 def _chart(table: Table, size: tuple[float, float], lines: int) -> tuple[Figure, Any]:
     """Axes of the mesh, x upwards, with up to `lines` mesh lines each way, and saturation."""
-    data, figure = table._data, Figure(figsize=size)
+    data, figure = data_of(table), Figure(figsize=size)
     axes = figure.add_axes((0.72 / size[0], 0.48 / size[1], 1 - 0.9 / size[0], 1 - 0.78 / size[1]))
     x_name, y_name = data.axes
     axes.set(
@@ -64,7 +66,7 @@ def _chart(table: Table, size: tuple[float, float], lines: int) -> tuple[Figure,
 def _error_map(
     table: Table, title: str, x: Floats, y: Floats, errors: Floats, pooling: int = _MOST_PIXELS
 ) -> str:
-    data = table._data
+    data = data_of(table)
     edges = [
         axis[np.unique(np.linspace(0, len(axis) - 1, pooling).round().astype(int))]
         for axis in (data.x, data.y)
@@ -86,7 +88,7 @@ def _error_map(
 
 
 def _region_map(table: Table) -> str:
-    data, (figure, axes) = table._data, _chart(table, (10, 5), 400)
+    data, (figure, axes) = data_of(table), _chart(table, (10, 5), 400)
     x, y = (
         np.interp(np.linspace(0, len(a) - 1, 600), np.arange(len(a)), a) for a in (data.x, data.y)
     )
@@ -122,7 +124,7 @@ def _region_map(table: Table) -> str:
 def _speeds(table: Table, p: Floats, T: Floats) -> dict[str, float]:
     state = vars(table.state(p=p, T=T, outputs=FIRST_ORDER, out_of_range="nan"))
     speeds = {}
-    for pair in dict.fromkeys([table._data.axes, ("p", "T"), ("p", "h"), ("rho", "e")]):
+    for pair in dict.fromkeys([data_of(table).axes, ("p", "T"), ("p", "h"), ("rho", "e")]):
         outputs = tuple(name for name in FIRST_ORDER if name not in pair)
         call = partial(
             table.state, **{name: state[name] for name in pair}, outputs=outputs, out_of_range="nan"
@@ -132,7 +134,7 @@ def _speeds(table: Table, p: Floats, T: Floats) -> dict[str, float]:
 
 
 def render_page(survey: Survey, report: ErrorReport, model: ModelErrors | None) -> str:
-    table, comparison, pair = survey.table, survey.comparison, survey.table._data.axes
+    table, comparison, pair = survey.table, survey.comparison, data_of(survey.table).axes
     x, y = (survey.rows[list(PROPERTIES).index(name)] for name in pair)
     maps = {
         name: _error_map(table, name, x, y, comparison.errors[name])

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from lutlib import Phase, Status, Table
-from lutlib import _sampling as sampling
-from lutlib._properties import Floats
+from lutlib.accuracy import sampling
+from lutlib.lookup.table import data_of
+from lutlib.numerics.arrays import Floats
 
 LookUp = Callable[[Floats, Floats], Any]
 
 
 def random_states(table: Table, count: int) -> tuple[Floats, Floats]:
     """Return p and T of up to `count` single-phase states, equally many in each cell."""
-    data, random = table._data, np.random.default_rng(0)
+    data, random = data_of(table), np.random.default_rng(0)
     cells = random.choice(np.flatnonzero(sampling.held_cells(data)), count)
     places = sampling.places(data, cells, random.random((count, 1, 2)))
     p, T, _ = sampling.single_phase_states(table, *places, to_edge=False)
@@ -66,7 +67,7 @@ def consistency_residuals(
 
 def table_residuals(table: Table, p: Floats, T: Floats) -> dict[str, float]:
     """The residuals in a table's own inputs, at the states (p, T)."""
-    pair = table._data.axes
+    pair = data_of(table).axes
     state = table.state(p=p, T=T, outputs=pair, out_of_range="nan")
     outputs = ("p", "T", "h", "s", "rho", "phase")
     return consistency_residuals(

@@ -11,9 +11,9 @@ from lutgen.reports.compare import deviations, zero_offsets
 from lutgen.reports.probes import random_states
 from lutgen.tables.workers import Progress, open_workers
 from lutlib import ErrorReport, Table
-from lutlib._accuracy import Survey
-from lutlib._comparison import ask_reference
-from lutlib._properties import Floats
+from lutlib.accuracy.comparison import ask_reference
+from lutlib.accuracy.survey import Survey
+from lutlib.numerics.arrays import Floats
 
 
 def remeasure(table: Table, progress: Progress | None = None) -> tuple[Survey, ErrorReport]:

@@ -21,8 +21,10 @@ from lutgen.tables.build import check_size, tabulate
 from lutgen.tables.splines import extend
 from lutgen.tables.writer import write_table
 from lutlib import Phase, Status, Table
-from lutlib._comparison import scaled_error
-from lutlib._properties import FIRST_ORDER, MESH_AXES, Floats
+from lutlib.accuracy.comparison import scaled_error
+from lutlib.lookup.table import data_of
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import FIRST_ORDER, MESH_AXES
 
 BASELINES = {"bilinear (baseline)": 1, "per-property bicubic (baseline)": 3}
 _SECOND_ORDER = ("cp", "cv", "c")
@@ -48,7 +50,8 @@ class _PerProperty:
     """One spline for each property, through a table's own nodes."""
 
     def __init__(self, table: Table, degree: int) -> None:
-        data, self.pair = table._data, table._data.axes
+        data = data_of(table)
+        self.pair = data.axes
         self._splines = {}
         for name in (n for n in (*FIRST_ORDER, *_SECOND_ORDER) if n not in self.pair):
             # Nodes outside the table get the most generous filling: a smooth continuation.
@@ -139,7 +142,7 @@ class _Study:
             {name: values[:3000] for name, values in self._truth.items()},
         )
         table = self.table(kind, method, size, tolerance)
-        seconds, data = time.perf_counter() - start, table._data
+        seconds, data = time.perf_counter() - start, data_of(table)
         with tempfile.TemporaryDirectory() as folder:
             write_table(data, path := Path(folder) / "table.nc")
             file_size = path.stat().st_size

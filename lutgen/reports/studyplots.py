@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from lutgen.reports.study import BASELINES
-from lutlib._properties import Floats, Integers
+from lutlib.numerics.arrays import Floats, Integers
 
 _COLOURS = dict(
     zip(

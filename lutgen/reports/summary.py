@@ -2,7 +2,8 @@
 
 from lutgen.fluids.meanings import NAMES_NOTE, meaning
 from lutlib import Table
-from lutlib._fileformat import format_version
+from lutlib.fileformat.variables import format_version
+from lutlib.lookup.table import data_of
 
 
 def fluid_name(table: Table) -> str:
@@ -18,7 +19,7 @@ def remaining_notes(table: Table) -> list[str]:
 
 
 def summary(table: Table) -> list[tuple[str, str]]:
-    data, fluid, report = table._data, table.config["fluid"], table.report
+    data, fluid, report = data_of(table), table.config["fluid"], table.report
     options = [
         f"{key} {fluid[key]}"
         for key in ("heat_capacity", "dissociation", "phase")
@@ -34,7 +35,7 @@ def summary(table: Table) -> list[tuple[str, str]]:
         ("species", "; ".join(meanings)),
         *(("names", note.removeprefix(NAMES_NOTE)) for note in typed_names),
         ("model", ", ".join([str(fluid.get("eos")), *options])),
-        ("range", table._range_text().removeprefix("the table holds ")),
+        ("range", data.limits_text),
         (
             "mesh",
             f"{table.inputs}, {len(data.x)} x {len(data.y)} nodes, {table.method}, "

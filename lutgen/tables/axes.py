@@ -6,7 +6,7 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.config.schema import Axis
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 _GRADING = 0.2  # An interval may be this much wider than its neighbour.
 _FEWEST_NODES = 5

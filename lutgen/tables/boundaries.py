@@ -8,9 +8,9 @@ from lutgen.engine.core import Core
 from lutgen.engine.engine import Engine
 from lutgen.fluids.water import water_vapor_pressure
 from lutgen.tables.curves import Curves, fit_curves
-from lutlib._properties import Floats, Mask
-from lutlib._status import Status
-from lutlib._tabledata import BAND_QUANTITIES
+from lutlib.fileformat.tabledata import BAND_QUANTITIES
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.status import Status
 
 # A metastable table reaches this share of the way, in T, from saturation to the spinodal. There
 # cp diverges, and no mesh could follow.

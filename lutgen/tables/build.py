@@ -22,11 +22,12 @@ from lutgen.tables.refine import Fitted, Refiner
 from lutgen.tables.workers import Progress, open_workers
 from lutgen.tables.writer import write_table
 from lutlib import __version__
-from lutlib._properties import FIRST_ORDER, SURFACES, Floats
-from lutlib._sampling import at_axes
-from lutlib._status import Phase, Status
-from lutlib._table import Table
-from lutlib._tabledata import size_fault
+from lutlib.accuracy.sampling import at_axes
+from lutlib.fileformat.tabledata import size_fault
+from lutlib.lookup.table import Table
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import FIRST_ORDER, SURFACES
+from lutlib.quantities.status import Phase, Status
 
 _NODE_PROPERTIES = (
     "p", "T", "rho", "Z", "e", "h", "s", "cp", "cv", "c",

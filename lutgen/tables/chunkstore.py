@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 
 class ChunkStore:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from lutgen._errors import ConfigError
-from lutlib._properties import Floats
-from lutlib._tabledata import CURVE_TERMS
+from lutlib.fileformat.tabledata import CURVE_TERMS
+from lutlib.numerics.arrays import Floats
 
 # Inner points only, so that a segment may end on a jump or a singularity.
 _POINTS = chebyshev.chebpts1(CURVE_TERMS + 4)

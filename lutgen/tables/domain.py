@@ -12,9 +12,10 @@ from lutgen.engine.flash import P_MIN
 from lutgen.engine.if97 import IndustrialFormulation
 from lutgen.tables import boundaries
 from lutgen.tables.curves import Curves, fit_curves
-from lutlib._properties import MESH_AXES, Floats, Mask
-from lutlib._source import describe, reason
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.properties import MESH_AXES
+from lutlib.quantities.status import Status
+from lutlib.query.messages import describe, reason
 
 _FLAGGED = (Status.OK, Status.INSIDE_PHASE_ENVELOPE)
 _NARROWEST_ISOBAR = 1e-4  # A range ends where the solid leaves it no more than this share of T.

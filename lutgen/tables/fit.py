@@ -11,8 +11,7 @@ from lutgen.tables import splines
 from lutgen.tables.domain import Domain
 from lutgen.tables.flags import first_flags
 from lutgen.tables.nodes import Sheet
-from lutlib._properties import SURFACES, TRANSPORT, Floats
-from lutlib._tabledata import (
+from lutlib.fileformat.tabledata import (
     BAND_QUANTITIES,
     CURVE_TERMS,
     ENHANCEMENT_POWER,
@@ -20,6 +19,8 @@ from lutlib._tabledata import (
     TableData,
     aligned_zeros,
 )
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import SURFACES, TRANSPORT
 
 _SLICE_NODES = 2**17
 _ENTROPY_ROUNDING = 1e-11  # Of R; a cold liquid's s is a sum of large terms that cancel.

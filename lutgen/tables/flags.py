@@ -7,13 +7,14 @@ from scipy.ndimage import binary_dilation
 
 from lutgen.tables.domain import Domain
 from lutgen.tables.nodes import Sheet
-from lutlib._accuracy import Survey, unstable_cells
-from lutlib._comparison import Doubt, by_name, tolerances
-from lutlib._properties import TRANSPORT, Floats, Mask
-from lutlib._sampling import cell_numbers
-from lutlib._status import Status
-from lutlib._table import Table
-from lutlib._tabledata import CellFlag
+from lutlib.accuracy.comparison import Doubt, by_name, tolerances
+from lutlib.accuracy.sampling import cell_numbers
+from lutlib.accuracy.survey import Survey, unstable_cells
+from lutlib.fileformat.tabledata import CellFlag
+from lutlib.lookup.table import Table, data_of
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.properties import TRANSPORT
+from lutlib.quantities.status import Status
 
 # Cells may have reduced accuracy only within these shares of the critical pressure and temperature,
 # or of the stretch of the saturation curve on which the model is singular.
@@ -68,7 +69,7 @@ def _cells_without_reference(survey: Survey) -> Mask:
 
     In a cut cell, that is only the table's error carrying a state across the boundary.
     """
-    table, data = survey.table, survey.table._data
+    table, data = survey.table, data_of(survey.table)
     p, T, _ = survey.refused[:, np.isnan(survey.refused[2])]
     state = table.state(p=p, T=T, outputs=data.axes, out_of_range="nan")
     holes = np.zeros(data.cell_flags.shape, dtype=bool)
@@ -82,7 +83,7 @@ def settle_flags(survey: Survey, rough_transport: bool) -> None:
     All cells near the critical point come flagged. With `rough_transport`, cells elsewhere are
     flagged for viscosity and conductivity, if these miss their tolerance anywhere.
     """
-    table, data = survey.table, survey.table._data
+    table, data = survey.table, data_of(survey.table)
     comparison, cells, doubt = survey.comparison, survey.cells(), by_name(survey.rows)["doubt"]
     excess = {name: comparison.errors[name] / bound for name, bound in tolerances(table).items()}
     flags, notes = data.cell_flags.copy(), list(data.notes)

@@ -9,8 +9,9 @@ from lutgen.engine.engine import Engine
 from lutgen.engine.flash import Flash
 from lutgen.tables.domain import Domain, Span
 from lutgen.tables.workers import Workers
-from lutlib._properties import SURFACES, TRANSPORT, Floats, Integers, Mask
-from lutlib._status import Status
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.quantities.properties import SURFACES, TRANSPORT
+from lutlib.quantities.status import Status
 
 # A low-pressure liquid is so stiff that rounding would swamp its compressibility in a narrow
 # cell. Its potential is fitted on knots at least this share of the critical pressure apart.

@@ -20,17 +20,12 @@ from lutgen.tables.flags import settle_flags
 from lutgen.tables.nodes import NodeEvaluator, Sheet
 from lutgen.tables.shortfall import AIM, Miss, Shortfall, place_text
 from lutgen.tables.workers import Workers
-from lutlib import _sampling as sampling
-from lutlib._accuracy import Survey, unstable_cells
-from lutlib._comparison import (
-    Comparison,
-    ask_reference,
-    by_name,
-    compare_bounded,
-)
-from lutlib._properties import Floats, Integers
-from lutlib._table import Table
-from lutlib._tabledata import DEGREES, CellFlag, size_fault
+from lutlib.accuracy import sampling
+from lutlib.accuracy.comparison import Comparison, ask_reference, by_name, compare_bounded
+from lutlib.accuracy.survey import Survey, unstable_cells
+from lutlib.fileformat.tabledata import DEGREES, CellFlag, size_fault
+from lutlib.lookup.table import Table, data_of
+from lutlib.numerics.arrays import Floats, Integers
 
 # Shares of the tolerance: the survey starts once both axes are below the first, and the table is
 # done below the second, which leaves room for states between the samples.
@@ -167,7 +162,7 @@ class Refiner:
         Across the axis the fit is made quintic, which is exact on the mesh lines.
         """
         table = self._fit(sheets, (self._degree, 5) if k == 0 else (5, self._degree))
-        data = table._data
+        data = data_of(table)
         chosen = sampling.border_cells(data)
         chosen[sampling.cell_indices(data, *self._watched)] = True
         lines = np.unique(np.linspace(0, chosen.shape[1 - k] - 1, _LINES).astype(int))
@@ -211,7 +206,7 @@ class Refiner:
 
     def _add_failures(self, survey: Survey, factors: list[Floats]) -> Miss:
         """Raise the factors where the survey fails; return its worst miss."""
-        table, data = survey.table, survey.table._data
+        table, data = survey.table, data_of(survey.table)
         shortfall = self._shortfall(table, survey.rows, survey.comparison)
         factor, failed = shortfall.factor, ~shortfall.flagged & (shortfall.excess > _DONE)
         values = by_name(survey.rows)

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutlib._comparison import Comparison, Doubt, by_name, tolerances
-from lutlib._properties import PROPERTIES, TRANSPORT, Floats
-from lutlib._table import Table
+from lutlib.accuracy.comparison import Comparison, Doubt, by_name, tolerances
+from lutlib.lookup.table import Table
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import PROPERTIES, TRANSPORT
 
 AIM = 0.38  # The share of the tolerance that each axis aims at.
 

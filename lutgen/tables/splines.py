@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import BPoly
 from scipy.ndimage import distance_transform_edt
 
-from lutlib._properties import Floats, Mask
+from lutlib.numerics.arrays import Floats, Mask
 
 
 def _column(values: Floats, like: Floats) -> Floats:

@@ -18,7 +18,7 @@ from lutgen.engine.engine import Engine
 from lutgen.tables.chunkstore import ChunkStore
 from lutgen.tables.cores import usable_cores
 from lutgen.tables.pool import Pool, WorkerDied
-from lutlib._properties import Floats
+from lutlib.numerics.arrays import Floats
 
 Progress = Callable[[str, int, int], None]
 

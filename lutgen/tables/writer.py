@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lutgen._files import check_output, replacing
-from lutlib._fileformat import Variable, attributes, seal, slabs, variables
-from lutlib._netcdf import NetcdfFile
-from lutlib._netcdf_process import netcdf_file
-from lutlib._tabledata import TableData
+from lutlib.fileformat.netcdf import NetcdfFile
+from lutlib.fileformat.netcdf_process import netcdf_file
+from lutlib.fileformat.tabledata import TableData
+from lutlib.fileformat.variables import Variable, attributes, seal, slabs, variables
 
 if TYPE_CHECKING:
     import xarray as xr

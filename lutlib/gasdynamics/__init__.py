@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lutlib._source import as_floats
-from lutlib._state import State, StateSource
 from lutlib.gasdynamics import _closed, _exact
+from lutlib.query.request import as_floats
+from lutlib.query.state import State, StateSource
 
 __all__ = [
     "EndState",

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lutlib._state import State
+from lutlib.query.state import State
 
 
 class Flow(NamedTuple):

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from lutlib._properties import Floats, Integers
-from lutlib._roots import Outcome, find_root
-from lutlib._state import State, StateSource
-from lutlib._status import ConvergenceError, OutOfRangeError
 from lutlib.gasdynamics._closed import Flow, volume_ratio
+from lutlib.numerics.arrays import Floats, Integers
+from lutlib.numerics.roots import Outcome, find_root
+from lutlib.quantities.status import ConvergenceError, OutOfRangeError
+from lutlib.query.state import State, StateSource
 
 _FLOW = ("p", "T", "rho", "c", "h")
 

@@ -18,7 +18,7 @@
 #endif
 
 /* A copy is safe from a program that cuts the file short meanwhile. A larger file is mapped, so
- * that opening it does not need its size in memory twice. lutlib/_reader.py has the same limit. */
+ * that opening it does not need its size in memory twice. Python's reader has the same limit. */
 #define LARGEST_COPY (128L << 20)
 
 static int load(FILE *file, rgl_bytes *bytes) {

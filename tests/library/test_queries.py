@@ -14,9 +14,10 @@ from hypothesis.extra import numpy as arrays
 from support import AIR, SINGLE_PHASE_PAIRS, box_states, build, config, run
 
 import lutlib
-from lutlib import Status, _kernel
-from lutlib._comparison import COMPARED, scaled_error
-from lutlib._properties import INPUT_PAIRS
+from lutlib import Status
+from lutlib.accuracy.comparison import COMPARED, scaled_error
+from lutlib.lookup import _kernel
+from lutlib.quantities.properties import INPUT_PAIRS
 
 
 @pytest.fixture(scope="module", params=["table", "engine"])

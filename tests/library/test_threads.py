@@ -10,7 +10,7 @@ PRELUDE = """
 import os, signal, sys, threading
 from pathlib import Path
 import lutlib
-from lutlib._netcdf_process import _child
+from lutlib.fileformat.netcdf_process import _child
 
 signal.alarm(DEADLOCK := 120)  # Seconds, after which a hang fails too.
 threading.excepthook = lambda failure: (sys.__excepthook__(*failure[:3]), os._exit(1))
@@ -72,7 +72,7 @@ assert opens()
 """
 
 A_KILLED_CHILD = """
-from lutlib._netcdf_process import netcdf_file
+from lutlib.fileformat.netcdf_process import netcdf_file
 start_an_idle_thread()
 try:
     with netcdf_file() as file:
@@ -89,7 +89,7 @@ assert opens()
 """
 
 FORK = """
-from lutlib._netcdf_process import netcdf_file
+from lutlib.fileformat.netcdf_process import netcdf_file
 def hold():
     with netcdf_file():
         holding.set()
@@ -120,7 +120,7 @@ assert opens("large.nc") and os.stat("large.nc").st_mode & 0o777 == 0o600
 
 WITHOUT_PYTHON = """
 from xarray.backends.locks import HDF5_LOCK
-from lutlib._netcdf_process import netcdf_file
+from lutlib.fileformat.netcdf_process import netcdf_file
 start_an_idle_thread()
 for sys.executable in ("", "solver", str(Path.cwd() / "python")):
     with netcdf_file():

@@ -9,7 +9,7 @@ from support import AIR, engine
 
 from lutgen.config.units import to_si
 from lutlib import gasdynamics
-from lutlib._properties import INPUT_PAIRS
+from lutlib.quantities.properties import INPUT_PAIRS
 
 BTU_PER_LB = constants.Btu / constants.lb
 

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, need, run
 
 import lutgen
-from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -46,7 +46,7 @@ def test_the_module_uses_no_macro_that_newer_pythons_break(tmp_path):
     need("cc")
     (tmp_path / "Python.h").write_text(NEWER_HEADER)
     headers = (f"-I{tmp_path}", f"-I{sysconfig.get_path('include')}")
-    run("cc", "-fsyntax-only", "-Werror", *headers, ROOT / "lutlib" / "_kernel.c")
+    run("cc", "-fsyntax-only", "-Werror", *headers, ROOT / "lutlib" / "lookup" / "_kernel.c")
 
 
 def test_calls_keep_the_count_of_references_to_none():

@@ -18,8 +18,8 @@ from support import ROOT, box_states, need, run
 import lutlib
 from lutgen.export.sdk import write_sdk
 from lutgen.tables.writer import write_table
-from lutlib._comparison import COMPARED, scaled_error
-from lutlib._properties import INPUT_PAIRS, PROPERTIES
+from lutlib.accuracy.comparison import COMPARED, scaled_error
+from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES
 
 HERE, KERNEL = Path(__file__).parent, Path(lutlib.__file__).parent / "kernel"
 STRICT = ("-Wall", "-Wextra", "-pedantic", "-Werror")

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
-from lutlib._unitnames import pint_expression, registry
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+from lutlib.quantities.unitnames import pint_expression, registry
 
 _PROPERTY_UNITS = {name: each[:2] for name, each in (PROPERTIES | ENGINE_ONLY_PROPERTIES).items()}
 # Each kind of quantity, with its SI unit and its description.

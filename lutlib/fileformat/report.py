@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Self
 
-from lutlib._properties import PROPERTIES, TRANSPORT
+from lutlib.quantities.properties import PROPERTIES, TRANSPORT
 
 Errors = dict[str, float]
 

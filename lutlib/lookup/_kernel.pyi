@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from lutlib._state import State
+from lutlib.query.state import State
 
 class Kernel:
     def __init__(

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
-from lutlib._source import Columns, Query, as_floats
-from lutlib._units import require_si
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+from lutlib.quantities.units import require_si
+from lutlib.query.request import Columns, Query, as_floats
 
 
 def labelled_columns(

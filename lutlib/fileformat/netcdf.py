@@ -1,4 +1,4 @@
-"""All calls of the netCDF4 package. Get a `NetcdfFile` from `lutlib._netcdf_process`.
+"""All calls of the netCDF4 package. Get a `NetcdfFile` from `netcdf_process.py`.
 
 libnetcdf never sees a file's name: it would take some names for URLs, and change others. A file is
 read from memory, where no lock applies either, and written through its descriptor.

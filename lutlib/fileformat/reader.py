@@ -11,22 +11,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from lutlib._fileformat import (
-    CHECKED_ATTRIBUTES,
-    FORMAT_NAME,
-    FORMAT_VERSION,
-    SEAL_MARK,
-    SEAL_SIZE,
-    checksum,
-    seal,
-    slabs,
-)
-from lutlib._netcdf import Header, NetcdfFile
-from lutlib._netcdf_process import netcdf_file
-from lutlib._properties import MESH_AXES, PROPERTIES
-from lutlib._report import ErrorReport
-from lutlib._status import TableFileError
-from lutlib._tabledata import (
+from lutlib.fileformat.netcdf import Header, NetcdfFile
+from lutlib.fileformat.netcdf_process import netcdf_file
+from lutlib.fileformat.report import ErrorReport
+from lutlib.fileformat.tabledata import (
     CONSTANTS,
     DEGREES,
     INTEGERS,
@@ -36,6 +24,18 @@ from lutlib._tabledata import (
     array_layout,
     size_fault,
 )
+from lutlib.fileformat.variables import (
+    CHECKED_ATTRIBUTES,
+    FORMAT_NAME,
+    FORMAT_VERSION,
+    SEAL_MARK,
+    SEAL_SIZE,
+    checksum,
+    seal,
+    slabs,
+)
+from lutlib.quantities.properties import MESH_AXES, PROPERTIES
+from lutlib.quantities.status import TableFileError
 
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 _HEAD_SIZE = 64  # Holds the part of an HDF5 superblock that is read here.

@@ -18,7 +18,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, cast
 
-from lutlib._netcdf import NetcdfFile
+from lutlib.fileformat.netcdf import NetcdfFile
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _READY = b"lutlib is ready\n"

@@ -1,81 +1,19 @@
 """The ``state()`` and ``saturation()`` calls, which engines and tables answer alike."""
 
-import difflib
-import math
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lutlib._properties import INPUT_PAIRS, PROPERTIES, Floats
-from lutlib._state import Saturation, State
-from lutlib._status import ConvergenceError, OutOfRangeError, Status
-from lutlib._units import require_si
-
-Columns = dict[str, NDArray[Any]]
-
-_PAIR_BY_NAMES = {frozenset(pair): pair for pair in INPUT_PAIRS}
-_REASONS = {
-    Status.REDUCED_ACCURACY: "has no stable heat capacity or speed of sound in this model",
-    Status.OUT_OF_RANGE: "is out of range",
-    Status.INVALID_INPUT: "is not a finite number",
-    Status.NOT_CONVERGED: "did not converge",
-    Status.INSIDE_PHASE_ENVELOPE: "lies inside the mixture's phase envelope",
-    Status.BELOW_DEW_POINT: "lies below the water dew point",
-    Status.UNSTABLE: "is unstable, or too near the spinodal, on this phase branch",
-    Status.SOLID: "would be solid",
-}
-
-
-def reason(status: Status) -> str:
-    """Word a failure, to follow the name of a state."""
-    return _REASONS[status]
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return "; did you mean ...?" with the nearest known word, or "" if none is near."""
-    by_folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
-    return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
-
-
-def input_pair(names: Collection[str]) -> tuple[str, str]:
-    """Return the input pair that has these two names, in the kernel's order."""
-    pair = _PAIR_BY_NAMES.get(frozenset(names))
-    if pair is None:
-        pairs = ", ".join(f"({a}, {b})" for a, b in INPUT_PAIRS)
-        raise ValueError(f"({', '.join(names)}) is not an input pair; give one of {pairs}")
-    return pair
-
-
-def as_floats(name: str, values: ArrayLike) -> Floats:
-    """Convert to float64; masked entries become NaN."""
-    if hasattr(values, "units") and hasattr(values, "magnitude"):
-        raise ValueError(f"{name} carries a unit; give plain numbers in SI units")
-    if type(values) not in (np.ndarray, float, int, list):  # These carry no label.
-        require_si(name, values)
-    array = np.asanyarray(values)
-    if array.dtype.kind not in "fiu":
-        raise ValueError(f"{name} must be real numbers in SI units, not {array.dtype.name}")
-    if isinstance(array, np.ma.MaskedArray):
-        return np.ma.filled(array.astype(np.float64), np.nan)
-    return np.asarray(array, dtype=np.float64)
-
-
-@dataclass(frozen=True)
-class Query:
-    """A checked request, less the input values."""
-
-    pair: tuple[str, str]
-    outputs: tuple[str, ...]
-    threads: int
-    out_of_range: str
-    fallback: Any = None
-    warm_start: Floats | None = None
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import PROPERTIES
+from lutlib.quantities.status import ConvergenceError, OutOfRangeError, Status
+from lutlib.query.messages import describe, reason, suggestion
+from lutlib.query.request import Columns, Query, as_floats, input_pair
+from lutlib.query.state import Saturation, State
 
 
 class Source(ABC):
@@ -124,7 +62,7 @@ class Source(ABC):
         first, second = inputs[pair[0]], inputs[pair[1]]
         xarray = sys.modules.get("xarray")
         if xarray and (isinstance(first, xarray.DataArray) or isinstance(second, xarray.DataArray)):
-            from lutlib._labelled import labelled_columns
+            from lutlib.query.labelled import labelled_columns
 
             return State(**labelled_columns(self._columns, query, first, second))
         columns = self._columns(query, first, second)
@@ -188,7 +126,7 @@ class Source(ABC):
         failed = np.flatnonzero(status >= Status.OUT_OF_RANGE)
         code = Status(status[failed[0]])
         where = ", ".join(describe(name, values[failed[0]]) for name, values in inputs.items())
-        message = f"{where} {_REASONS[code]}"
+        message = f"{where} {reason(code)}"
         if code == Status.OUT_OF_RANGE:
             message += f": {self._range_text()}"
         if status.size > 1:
@@ -196,12 +134,6 @@ class Source(ABC):
         error = (ConvergenceError if code == Status.NOT_CONVERGED else OutOfRangeError)(message)
         error.status = code
         return error
-
-
-def describe(name: str, value: float) -> str:
-    """Write one value with its name and unit."""
-    unit = PROPERTIES[name].unit
-    return f"{name} = {value:.8g}" + ("" if unit == "1" or math.isnan(value) else f" {unit}")
 
 
 def _check_warm_start(warm_start: Floats | None, shape: tuple[int, ...]) -> None:

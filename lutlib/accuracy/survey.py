@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from lutlib import _sampling as sampling
-from lutlib._comparison import (
+from lutlib.accuracy import sampling
+from lutlib.accuracy.comparison import (
     Comparison,
     Evaluator,
     ask_reference,
@@ -15,13 +15,13 @@ from lutlib._comparison import (
     joined,
     tolerances,
 )
-from lutlib._otherpairs import errors_by_inputs
-from lutlib._properties import Floats, Integers, Mask
-from lutlib._report import ErrorReport, Errors
-from lutlib._state import StateSource
-from lutlib._status import Status
-from lutlib._table import Table
-from lutlib._tabledata import CellFlag
+from lutlib.accuracy.otherpairs import errors_by_inputs
+from lutlib.fileformat.report import ErrorReport, Errors
+from lutlib.fileformat.tabledata import CellFlag
+from lutlib.lookup.table import Table, data_of
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.quantities.status import Status
+from lutlib.query.state import StateSource
 
 _MOST_CELLS = 80_000  # A larger mesh is sampled in this many cells, and then around the worst.
 _WORST_CELLS = 12  # For each property, this many are searched densely.
@@ -38,7 +38,7 @@ class Survey:
 
     def __init__(self, table: Table, evaluate: Evaluator, seed: int = 0, threads: int = 1) -> None:
         self.table, self._evaluate, self._threads = table, evaluate, threads
-        data, random = table._data, np.random.default_rng(seed)
+        data, random = data_of(table), np.random.default_rng(seed)
 
         def some(cells: Integers, most: int) -> Integers:
             return (
@@ -81,7 +81,7 @@ class Survey:
 
     def cells(self) -> Integers:
         """Return the number of the cell in which each state lies."""
-        return sampling.cell_numbers(self.table._data, by_name(self.rows))
+        return sampling.cell_numbers(data_of(self.table), by_name(self.rows))
 
     def _worst_cells(self) -> Integers:
         comparison, cells = self.comparison, self.cells()
@@ -95,6 +95,7 @@ class Survey:
     def report(self) -> ErrorReport:
         """This asks the reference for more states, so its workers must still be there."""
         table, values, comparison = self.table, by_name(self.rows), self.comparison
+        data = data_of(table)
         largest, p99, median, worst = {}, {}, {}, {}
         for name, errors in comparison.errors.items():
             errors = np.where(comparison.apart(name), np.nan, errors)
@@ -102,7 +103,7 @@ class Survey:
                 continue
             at = int(np.nanargmax(errors))
             largest[name] = float(errors[at])
-            worst[name] = {key: float(values[key][at]) for key in ("p", "T", *table._data.axes)}
+            worst[name] = {key: float(values[key][at]) for key in ("p", "T", *data.axes)}
             typical = errors[: self._random_count]
             typical = errors if np.isnan(typical).all() else typical
             p99[name], median[name] = map(
@@ -115,10 +116,8 @@ class Survey:
             worst=worst,
             tolerance={name: bound for name, bound in tolerances(table).items() if name in largest},
             max_error_by_inputs=errors_by_inputs(table, self.rows, self._evaluate, self._threads),
-            reduced_cells=int(np.count_nonzero(table._data.cell_flags & CellFlag.REDUCED)),
-            rough_transport_cells=int(
-                np.count_nonzero(table._data.cell_flags & CellFlag.ROUGH_TRANSPORT)
-            ),
+            reduced_cells=int(np.count_nonzero(data.cell_flags & CellFlag.REDUCED)),
+            rough_transport_cells=int(np.count_nonzero(data.cell_flags & CellFlag.ROUGH_TRANSPORT)),
             reduced_max_error=_largest(
                 {name: e[comparison.apart(name)] for name, e in comparison.errors.items()}
             ),
@@ -138,7 +137,7 @@ def unstable_cells(table: Table, among: Mask | None = None) -> Integers:
 
     By default, all cells are tried but those in which the model itself is unsound.
     """
-    data, shares = table._data, 0.001 + 0.998 * sampling.lattice(3)
+    data, shares = data_of(table), 0.001 + 0.998 * sampling.lattice(3)
     among = data.cell_flags & CellFlag.UNSOUND == 0 if among is None else among
     held = np.flatnonzero(sampling.held_cells(data) & among)
     found = [np.empty(0, dtype=int)]

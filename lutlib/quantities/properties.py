@@ -1,13 +1,6 @@
 """The catalogue of properties and input pairs that engines and tables share."""
 
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.integer[Any]]
+from typing import Literal, NamedTuple
 
 
 class Property(NamedTuple):

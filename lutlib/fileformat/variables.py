@@ -8,10 +8,10 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lutlib._properties import PROPERTIES
-from lutlib._status import Status
-from lutlib._tabledata import CellFlag, TableData
 from lutlib._version import __version__
+from lutlib.fileformat.tabledata import CellFlag, TableData
+from lutlib.quantities.properties import PROPERTIES
+from lutlib.quantities.status import Status
 
 FORMAT_NAME = "realgas-lut"
 FORMAT_VERSION = 2  # The newest. Every earlier one is read too.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lutlib._properties import Floats, Integers
+from lutlib.numerics.arrays import Floats, Integers
 
 Residual = Callable[[Floats, Integers], tuple[Floats, Any]]
 

@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lutlib import _fileformat
-from lutlib._kernel import Kernel
-from lutlib._properties import INPUT_PAIRS, PROPERTIES, SURFACES, Floats
-from lutlib._reader import read_table
-from lutlib._report import ErrorReport
-from lutlib._source import Columns, Query, Source
-from lutlib._state import State
-from lutlib._status import TableFileError
-from lutlib._tabledata import ARRAYS, CONSTANTS, TableData, aligned_zeros, array_layout
-from lutlib._threads import run_shared
+from lutlib.fileformat.reader import read_table
+from lutlib.fileformat.report import ErrorReport
+from lutlib.fileformat.tabledata import ARRAYS, CONSTANTS, TableData, aligned_zeros, array_layout
+from lutlib.fileformat.variables import attributes, variables
+from lutlib.lookup._kernel import Kernel
+from lutlib.lookup.threads import run_shared
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES, SURFACES
+from lutlib.quantities.status import TableFileError
+from lutlib.query.request import Columns, Query
+from lutlib.query.source import Source
+from lutlib.query.state import State
 
 _CODES = {name: code for code, name in enumerate(PROPERTIES)}
 _CLAMP = 1
@@ -26,6 +28,8 @@ _NO_WARM_START = np.empty(0)
 
 class Table(Source):
     """Made by `open_table`. It is immutable, and safe to share between threads.
+
+    A pickle passes it to another process of the same version. To keep a table, keep its file.
 
     Attributes:
         inputs: the mesh kind, "pT", "ph" or "rhoe".
@@ -82,18 +86,14 @@ class Table(Source):
     @property
     def limits(self) -> dict[str, tuple[float, float]]:
         """The lowest and highest value of each variable that the config bounds, in SI units."""
-        data = self._data
-        limits = {"p": (data.p_min, data.p_max), "T": (data.T_min, data.T_max)}
-        for name, axis in zip(data.axes, (data.x, data.y), strict=True):
-            limits[name] = (float(axis[0]), float(axis[-1]))
-        return {name: pair for name, pair in limits.items() if name in data.config["mesh"]}
+        return self._data.limits
 
     def to_xarray(self) -> Any:
         """Return the file's content as a Dataset. Saved as netCDF-4, it is a table again."""
         import xarray as xr
 
-        variables = {name: tuple(item) for name, item in _fileformat.variables(self._data).items()}
-        return xr.Dataset(variables, attrs=_fileformat.attributes(self._data)).copy(deep=True)
+        content = {name: tuple(item) for name, item in variables(self._data).items()}
+        return xr.Dataset(content, attrs=attributes(self._data)).copy(deep=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (self._data,)
@@ -109,10 +109,7 @@ class Table(Source):
         )
 
     def _range_text(self) -> str:
-        return "the table holds " + " and ".join(
-            f"{name} from {low:.8g} to {high:.8g} {PROPERTIES[name].unit}"
-            for name, (low, high) in self.limits.items()
-        )
+        return f"the table holds {self._data.limits_text}"
 
     def _evaluate(self, query: Query, first: Floats, second: Floats) -> Columns:
         size = first.size
@@ -129,6 +126,14 @@ class Table(Source):
         )
         run_shared(partial(self._kernel.batch, *arguments), size, query.threads)
         return dict(zip(query.outputs, values, strict=True)) | {"status": status}
+
+
+def data_of(table: Table) -> TableData:
+    """Return a table's arrays and constants, for the survey, the builder and the exports.
+
+    It is a function, because an attribute of `Table` would be public, and its layout a promise.
+    """
+    return table._data  # noqa: SLF001
 
 
 def open_table(path: str | os.PathLike[str]) -> Table:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from lutlib._properties import MESH_AXES, Floats
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import MESH_AXES, PROPERTIES
 
 # The same limits stand in kernel/rgl_internal.h.
 MAX_AXIS_NODES = 1_000_000
@@ -97,6 +98,21 @@ class TableData:
     @property
     def axes(self) -> tuple[str, str]:
         return MESH_AXES[self.inputs]
+
+    @property
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """The lowest and highest value of each variable that the config bounds, in SI units."""
+        limits = {"p": (self.p_min, self.p_max), "T": (self.T_min, self.T_max)}
+        for name, axis in zip(self.axes, (self.x, self.y), strict=True):
+            limits[name] = (float(axis[0]), float(axis[-1]))
+        return {name: pair for name, pair in limits.items() if name in self.config["mesh"]}
+
+    @property
+    def limits_text(self) -> str:
+        return " and ".join(
+            f"{name} from {low:.8g} to {high:.8g} {PROPERTIES[name].unit}"
+            for name, (low, high) in self.limits.items()
+        )
 
     @property
     def liquid_rows(self) -> int:

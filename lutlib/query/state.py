@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from lutlib._properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
 
 
 class State:

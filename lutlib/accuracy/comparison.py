@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lutlib._properties import PROPERTIES, TRANSPORT, Floats, Mask
-from lutlib._sampling import cell_numbers
-from lutlib._source import Source
-from lutlib._state import StateSource
-from lutlib._status import Phase, Status
-from lutlib._table import Table
-from lutlib._tabledata import CellFlag
+from lutlib.accuracy.sampling import cell_numbers
+from lutlib.fileformat.tabledata import CellFlag
+from lutlib.lookup.table import Table, data_of
+from lutlib.numerics.arrays import Floats, Mask
+from lutlib.quantities.properties import PROPERTIES, TRANSPORT
+from lutlib.quantities.status import Phase, Status
+from lutlib.query.source import Source
+from lutlib.query.state import StateSource
 
 # Turns states (p, T, quality) into one row for each of `PROPERTIES`, NaN where there is none, and
 # a last row for the reference's `Doubt`.
@@ -140,19 +141,19 @@ def compare(
     table: Table, rows: Floats, pair: tuple[str, str], names: tuple[str, ...]
 ) -> Comparison:
     """Look the reference's states up by one input pair. The states that it cannot name are NaN."""
-    expected = by_name(rows)
+    data, expected = data_of(table), by_name(rows)
     first, second = (expected[name] for name in pair)
     in_dome = expected["phase"] == Phase.TWO_PHASE
     asked = np.isfinite(first + second) & ~(in_dome & (pair == ("p", "T")))
     # The table's own error may carry a state that was chosen on its edge just past an axis.
-    for name, axis in zip(table._data.axes, (table._data.x, table._data.y), strict=True):
+    for name, axis in zip(data.axes, (data.x, data.y), strict=True):
         asked &= (expected[name] >= axis[0]) & (expected[name] <= axis[-1])
     inputs: dict[str, Any] = {pair[0]: np.where(asked, first, np.nan), pair[1]: second}
     found = table.state(**inputs, outputs=(*names, "phase"), out_of_range="clamp")
     asked &= ~_on_the_curve(table, expected, found.phase != expected["phase"])
-    flags = table._data.cell_flags.ravel()[cell_numbers(table._data, expected)]
+    flags = data.cell_flags.ravel()[cell_numbers(data, expected)]
     unanswered = asked & (found.status >= Status.OUT_OF_RANGE)
-    if pair == table._data.axes:
+    if pair == data.axes:
         misplaced = (found.phase == Phase.TWO_PHASE) != in_dome
         # Where the model is unsound, its saturation curve is too rough to be followed exactly.
         unanswered |= asked & misplaced & (flags & CellFlag.UNSOUND == 0)
@@ -173,7 +174,7 @@ def compare(
 def compare_bounded(table: Table, rows: Floats) -> Comparison:
     """Compare by the pairs that the tolerances bound, the mesh's own and (p, T); take the worse."""
     names = tuple(name for name in COMPARED if name in table.outputs)
-    native = compare(table, rows, table._data.axes, names)
+    native = compare(table, rows, data_of(table).axes, names)
     if table.inputs == "pT":
         return native
     other = compare(table, rows, ("p", "T"), names)
@@ -199,6 +200,6 @@ def in_pieces(
 
 def tolerances(table: Table) -> dict[str, float]:
     """The bound on each property that has one."""
-    settings = table._data.config["interpolation"]
+    settings = data_of(table).config["interpolation"]
     keys = {name: PROPERTIES[name].tolerance for name in table.outputs}
     return {name: float(settings[key]) for name, key in keys.items() if key}

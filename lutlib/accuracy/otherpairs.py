@@ -9,11 +9,12 @@ from functools import partial
 
 import numpy as np
 
-from lutlib import _sampling as sampling
-from lutlib._comparison import Evaluator, by_name, compare, in_pieces
-from lutlib._properties import FIRST_ORDER, INPUT_PAIRS, Floats
-from lutlib._report import Errors
-from lutlib._table import Table
+from lutlib.accuracy import sampling
+from lutlib.accuracy.comparison import Evaluator, by_name, compare, in_pieces
+from lutlib.fileformat.report import Errors
+from lutlib.lookup.table import Table, data_of
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import FIRST_ORDER, INPUT_PAIRS
 
 # In each round, states are drawn this many cells around the worst ones so far.
 _REACHES = (1.5, 1.0, 0.5, 0.2, 0.05)
@@ -29,7 +30,7 @@ def errors_by_inputs(
     """Return the largest errors outside flagged cells, starting from a survey's `rows`."""
     random, errors = np.random.default_rng(0), _errors(table, rows, threads)
     for reach in _REACHES:
-        cells = sampling.cell_numbers(table._data, by_name(rows))
+        cells = sampling.cell_numbers(data_of(table), by_name(rows))
         worst = np.unique(
             np.concatenate([sampling.worst_apart(e, cells, _CENTRES) for e in errors.values()])
         )
@@ -48,7 +49,7 @@ def errors_by_inputs(
 def _errors(table: Table, rows: Floats, threads: int) -> dict[_Key, Floats]:
     errors = {}
     for pair in INPUT_PAIRS:
-        if pair not in (table._data.axes, ("p", "T")) and pair[1] != "quality":
+        if pair not in (data_of(table).axes, ("p", "T")) and pair[1] != "quality":
             names = tuple(name for name in FIRST_ORDER if name not in pair)
             found = in_pieces(partial(compare, table, pair=pair, names=names), rows, threads)
             for name, values in found.errors.items():

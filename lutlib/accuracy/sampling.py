@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from lutlib._properties import Floats, Integers, Mask
-from lutlib._status import Phase, Status
-from lutlib._table import Table
-from lutlib._tabledata import CellFlag, TableData
+from lutlib.fileformat.tabledata import CellFlag, TableData
+from lutlib.lookup.table import Table, data_of
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.quantities.status import Phase, Status
 
 # A cubic spline's error peaks in mid-cell, that of its slope near 0.21 and 0.79 of the cell, and
 # that of its curvature at the nodes. A quintic's curvature peaks near 0.12 and in mid-cell.
@@ -79,13 +79,13 @@ def worst_apart(errors: Floats, cells: Integers, count: int) -> Integers:
 
 
 def at_axes(table: Table, x: Floats, y: Floats, outputs: tuple[str, ...], **options: Any) -> Any:
-    options |= dict(zip(table._data.axes, (x, y), strict=True))
+    options |= dict(zip(data_of(table).axes, (x, y), strict=True))
     return table.state(outputs=outputs, **options)
 
 
 def single_phase_states(table: Table, x: Floats, y: Floats, to_edge: bool = True) -> Floats:
     """Return the states at places that are in one phase; those outside move onto the edge."""
-    data = table._data
+    data = data_of(table)
     state = at_axes(table, x, y, ("p", "T", "phase"), out_of_range="clamp" if to_edge else "nan")
     kept = (state.status < Status.OUT_OF_RANGE) & (state.phase != Phase.TWO_PHASE)
     kept &= np.isfinite(state.p + state.T)
@@ -95,7 +95,7 @@ def single_phase_states(table: Table, x: Floats, y: Floats, to_edge: bool = True
 
 def band_states(table: Table, random: np.random.Generator) -> Floats:
     """Return states just outside both sides of the two-phase band, and inside a pure fluid's."""
-    data = table._data
+    data = data_of(table)
     if not data.band.size:
         return np.empty((3, 0))
     knots = np.clip(data.x, data.band_knots[0], data.band_knots[-1])
@@ -128,7 +128,8 @@ def states_around(
 
     Those that would leave the table or the phase come to lie on its edge.
     """
-    data, (x, y) = table._data, (centres[name] for name in table._data.axes)
+    data = data_of(table)
+    x, y = (centres[name] for name in data.axes)
     i, j = cell_indices(data, x, y)
     along_x, along_y = random.uniform(-reach, reach, (2, x.size))
     x, y = x + along_x * np.diff(data.x)[i], y + along_y * np.diff(data.y)[j]
@@ -147,7 +148,7 @@ def states_around(
 
 def critical_states(table: Table) -> Floats:
     """Return states that close in on the critical point, if it has cells of reduced accuracy."""
-    data = table._data
+    data = data_of(table)
     if not (data.cell_flags & CellFlag.REDUCED).any():
         return np.empty((3, 0))
     offsets = np.geomspace(1e-7, 1e-3, 9)

@@ -1,0 +1,1 @@
+"""The survey that measures a table's error against a reference. Not public."""

@@ -1,0 +1,1 @@
+"""An open table, and its binding to the C kernel. Not public."""

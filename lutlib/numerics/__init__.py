@@ -1,0 +1,1 @@
+"""Array types and a root finder, which know nothing of thermodynamics. Not public."""

@@ -1,0 +1,1 @@
+"""The names that everything else shares: properties, statuses and units. Not public."""

@@ -1,0 +1,1 @@
+"""The ``state()`` call, which tables and engines answer alike. Not public."""

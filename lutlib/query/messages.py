@@ -1,0 +1,37 @@
+"""The wording that error messages share."""
+
+import difflib
+import math
+from collections.abc import Iterable
+
+from lutlib.quantities.properties import PROPERTIES
+from lutlib.quantities.status import Status
+
+_REASONS = {
+    Status.REDUCED_ACCURACY: "has no stable heat capacity or speed of sound in this model",
+    Status.OUT_OF_RANGE: "is out of range",
+    Status.INVALID_INPUT: "is not a finite number",
+    Status.NOT_CONVERGED: "did not converge",
+    Status.INSIDE_PHASE_ENVELOPE: "lies inside the mixture's phase envelope",
+    Status.BELOW_DEW_POINT: "lies below the water dew point",
+    Status.UNSTABLE: "is unstable, or too near the spinodal, on this phase branch",
+    Status.SOLID: "would be solid",
+}
+
+
+def reason(status: Status) -> str:
+    """Word a failure, to follow the name of a state."""
+    return _REASONS[status]
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return "; did you mean ...?" with the nearest known word, or "" if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
+    return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def describe(name: str, value: float) -> str:
+    """Write one value with its name and unit."""
+    unit = PROPERTIES[name].unit
+    return f"{name} = {value:.8g}" + ("" if unit == "1" or math.isnan(value) else f" {unit}")
