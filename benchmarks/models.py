@@ -4,15 +4,17 @@ import numpy as np
 
 import lutgen
 from lutgen.config.load import load_config
-from lutgen.engine.core import Core
+from lutgen.internal_engine import InternalEngine, load_internal_engine
+from lutgen.models.coolprop import ReferenceEquation
+from lutgen.models.core import Core
 from lutgen.reports.compare import ANALYTIC_MODELS, ModelComparison, compare_models
 
 AIR = {"N2": 0.7803, "O2": 0.2099, "Ar": 0.0098}
 Limits = tuple[float, float]
 
 
-def reference(name: str) -> lutgen.Engine:
-    return lutgen.load_engine({"fluid": {"eos": "coolprop", "composition": {name: 1}}})
+def reference(name: str) -> InternalEngine:
+    return load_internal_engine({"fluid": {"eos": "coolprop", "composition": {name: 1}}})
 
 
 def against(name: str, models: tuple[str, ...], p: Limits, T: Limits) -> ModelComparison:
@@ -29,9 +31,9 @@ def cold_air_with_coolprops_correlations() -> str:
     true, found = (engine.state(p=p, T=T, out_of_range="nan") for engine in (air, own))
     core = Core.missing(p.size)
     core.v, core.T = np.where(found.phase == true.phase, found.v, np.nan), T
-    assert air._parts.transport is not None
+    correlations = ReferenceEquation({"Air": 1.0})
     worst = [
-        np.nanmax(np.abs(air._parts.transport(name, core)[0] / getattr(true, name) - 1))
+        np.nanmax(np.abs(correlations.transport(name, core) / getattr(true, name) - 1))
         for name in ("viscosity", "conductivity")
     ]
     return "CoolProp's correlations at PR's density: viscosity {:.0%}, conductivity {:.0%}".format(

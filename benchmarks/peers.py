@@ -13,7 +13,7 @@ from scipy.interpolate import RectBivariateSpline
 
 import lutlib
 from lutgen.cli.main import main as lutgen
-from lutgen.tables.splines import extend
+from lutgen.tables.fitting.splines import extend
 from lutlib.accuracy.sampling import cell_indices
 from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats

@@ -45,7 +45,7 @@ def echo(message, twists):
 
 
 def run_pool(*twists):
-    from lutgen.tables import pool, serving
+    from lutgen.parallel import pool, serving
 
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # As many scripts do.
     if "no-reaping" in twists:
@@ -94,8 +94,8 @@ def pause_with_large_result(function, *arguments):
 
 def run_lutgen(*arguments):
     from lutgen.cli.main import main
-    from lutgen.tables.chunkstore import ChunkStore
-    from lutgen.tables.workers import Workers
+    from lutgen.parallel.chunkstore import ChunkStore
+    from lutgen.parallel.workers import Workers
 
     real_map, real_save, saved = Workers.map, ChunkStore.save, []
 

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from lutgen.cli.main import printable
-from lutgen.tables import workers
+from lutgen.parallel import workers
 
 
 def print_notes(notes: Iterable[str]) -> None:

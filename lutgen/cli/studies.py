@@ -11,8 +11,8 @@ from lutgen.cli.main import printable
 from lutgen.cli.progress import print_notes
 from lutgen.cli.values import parse_limits
 from lutgen.config.load import load_config
-from lutgen.engine.engine import Engine, load_engine
 from lutgen.fluids.composition import settings_for
+from lutgen.internal_engine import InternalEngine, load_internal_engine
 from lutgen.reports.compare import ANALYTIC_MODELS, compare_models
 
 
@@ -40,10 +40,10 @@ def compare(options: Namespace) -> int:
     check_output(plot, options.config)
     asked = options.reference or "coolprop"
     if Path(asked).is_file() or asked.lower().endswith(".toml"):
-        reference = load_engine(asked)
+        reference = load_internal_engine(asked)
     else:
         try:
-            reference = Engine(settings_for(config.fluid, asked))
+            reference = InternalEngine(settings_for(config.fluid, asked))
         except ConfigError as error:
             raise ConfigError(
                 f"the reference, {asked}: {error} (--reference chooses another)"
@@ -55,7 +55,7 @@ def compare(options: Namespace) -> int:
     print_notes(f"{eos} is left out: {why}" for eos, why in result.skipped.items())
     if not result.errors:
         raise ConfigError("no model shares a state of this range with the reference")
-    title = printable(f"{', '.join(reference.composition)} against {reference._fluid.eos}")
+    title = printable(f"{', '.join(reference.composition)} against {reference.fluid.eos}")
     print(f"{title}, {p[0]:g} to {p[1]:g} Pa and {T[0]:g} to {T[1]:g} K")
     print("Mean / largest deviation in per cent; of R T for h, and of R for s.\n")
     print(*result.lines(), sep="\n")

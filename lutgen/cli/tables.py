@@ -43,13 +43,13 @@ def init(options: Namespace) -> int:
 
 def build(options: Namespace) -> int:
     from lutgen.cli.progress import print_notes, progress_bar
+    from lutgen.parallel.workers import Execution
     from lutgen.tables.build import build_file
 
     output = options.output or Path(options.config.name).with_suffix(".nc")
     with progress_bar() as progress:
-        table = build_file(
-            options.config, output, options.workers, options.scheduler, progress=progress
-        )
+        execution = Execution(options.workers, options.scheduler, progress=progress)
+        table = build_file(options.config, output, execution)
     print_notes(remaining_notes(table))
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.2f} MB)")
     _print_summary(table)
@@ -72,13 +72,13 @@ def info(options: Namespace) -> int:
 
 def report(options: Namespace) -> int:
     from lutgen.cli.progress import progress_bar
-    from lutgen.engine.engine import load_engine
+    from lutgen.internal_engine import load_internal_engine
     from lutgen.reports.remeasure import model_errors, remeasure
 
     table = lutlib.open_table(options.table)
     for output in filter(None, (options.json, options.html)):
         check_output(output, options.table, options.reference)
-    reference = load_engine(options.reference) if options.reference else None
+    reference = load_internal_engine(options.reference) if options.reference else None
     with progress_bar() as progress:
         survey, measured = remeasure(table, progress)
     model = model_errors(table, reference) if reference else None

@@ -8,8 +8,8 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.export.request import Limits, Request
-from lutgen.tables.axes import MeshAxis
-from lutgen.tables.flags import CRITICAL_P, CRITICAL_T
+from lutgen.tables.critical import CRITICAL_P, CRITICAL_T
+from lutgen.tables.refinement.axes import MeshAxis
 from lutlib.accuracy.comparison import scaled_error
 from lutlib.numerics.arrays import Floats, Mask
 

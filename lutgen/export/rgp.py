@@ -4,7 +4,6 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from lutgen.engine.engine import load_engine
 from lutgen.export.grid import (
     Scheme,
     Values,
@@ -16,6 +15,7 @@ from lutgen.export.grid import (
     within,
 )
 from lutgen.export.request import Exported, Request, write_numbers
+from lutgen.internal_engine import load_internal_engine
 from lutlib import Status
 from lutlib.numerics.arrays import Floats
 
@@ -64,8 +64,8 @@ def _saturation(request: Request) -> tuple[list[Floats], tuple[float, float]]:
     data = request.data
     if not (data.band.size or config["fluid"].pop("phase", None)):
         return [], (0.0, 0.0)
-    engine = load_engine(config)  # A metastable table has no liquid of its own.
-    curve = engine._parts.one_phase.curve
+    engine = load_internal_engine(config)  # A metastable table has no liquid of its own.
+    curve = engine.saturation_curve
     if curve is None:
         return [], (0.0, 0.0)
     triple = (curve.p_limits[0], curve.T_low)

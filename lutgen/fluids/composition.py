@@ -8,9 +8,8 @@ from typing import Any
 from lutgen._errors import ConfigError
 from lutgen.config.load import load_config
 from lutgen.config.schema import Fluid, Species
-from lutgen.engine.coolprop import coolprop_species
 from lutgen.fluids.advice import typo_hint
-from lutgen.fluids.coolprop_names import coolprop_name
+from lutgen.fluids.coolprop_names import coolprop_name, coolprop_species
 from lutgen.fluids.meanings import names_note
 from lutgen.fluids.names import folded
 from lutgen.fluids.species import (

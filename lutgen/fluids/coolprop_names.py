@@ -1,16 +1,33 @@
-"""CoolProp's name for a fluid."""
+"""CoolProp as a data bank: its name for a fluid, and that fluid's constants."""
 
 from functools import cache
 from types import ModuleType
 
 from lutgen._errors import ConfigError, import_extra
+from lutgen.config.schema import Species
 from lutgen.fluids.advice import typo_hint, why_no_substance
 from lutgen.fluids.names import find_substance, standard_form
 
 
+def coolprop() -> ModuleType:
+    return import_extra("CoolProp.CoolProp", "coolprop", "this equation of state")
+
+
+def coolprop_species(fluid: str) -> Species:
+    """Return the molar mass and the critical constants of a fluid, by CoolProp's own name."""
+    state = coolprop().AbstractState("HEOS", fluid)
+    return Species(
+        molar_mass=state.molar_mass(),
+        Tc=state.T_critical(),
+        pc=state.p_critical(),
+        vc=1 / state.rhomolar_critical(),
+        acentric=state.acentric_factor(),
+    )
+
+
 def coolprop_name(name: str) -> str:
     """Return CoolProp's own name of a fluid. Only names in its list ever reach CoolProp."""
-    fluids = _fluids(import_extra("CoolProp.CoolProp", "coolprop", "this equation of state"))
+    fluids = _fluids(coolprop())
     substance = find_substance(name)
     # The installed list adds the pseudo-pure fluids, such as Air, and those of a newer CoolProp.
     spelling = (substance.coolprop or substance.name) if substance else name

@@ -8,8 +8,8 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.config.schema import Fluid
-from lutgen.engine.engine import Engine
 from lutgen.fluids.composition import settings_for
+from lutgen.internal_engine import InternalEngine
 from lutlib.accuracy.comparison import error_scale
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import TRANSPORT
@@ -18,26 +18,24 @@ from lutlib.query.source import Source
 
 ANALYTIC_MODELS = ("ideal", "vdw", "rk", "srk", "srk-gd", "pr", "rkb", "lk", "bwr", "virial")
 COMPARED = ("rho", "h", "s", "cp", "c", "viscosity", "conductivity")
+_THIN_GAS_P, _THIN_GAS_T = 700.0, 400.0  # Pa and K; IF97 holds nothing below 611 Pa.
 
 
-def zero_offsets(engine: Engine, reference: Engine) -> dict[str, float]:
+def zero_offsets(engine: InternalEngine, reference: InternalEngine) -> dict[str, float]:
     """What to add to the engine's h and s, so that both agree for a thin gas."""
-    low = max(engine._model.T_min, reference._model.T_min)
-    high = min(engine._model.T_max, reference._model.T_max)
-    own, other = (
-        each._model.at(np.array([700.0]), np.array([np.clip(400.0, low, high)]), np.array([False]))
-        for each in (engine, reference)
-    )
+    lows, highs = zip(engine.limits.T, reference.limits.T, strict=True)
+    p, T = np.array([_THIN_GAS_P]), np.clip([_THIN_GAS_T], max(lows), min(highs))
+    own, other = (each.expand(p, T, np.array([False])) for each in (engine, reference))
     return {name: float((other.get(name) - own.get(name))[0]) for name in ("h", "s")}
 
 
 def deviations(
-    source: Source, reference: Engine, p: Floats, T: Floats, offsets: Mapping[str, float]
+    source: Source, reference: InternalEngine, p: Floats, T: Floats, offsets: Mapping[str, float]
 ) -> dict[str, Floats]:
     """Signed, scaled deviations; NaN where either has no state, or their phases differ."""
     names = tuple(name for name in COMPARED if name in source.outputs and name in reference.outputs)
-    if not reference._fluid.species:  # Chung's estimate is no reference for itself.
-        own = getattr(reference._model, "own_transport", TRANSPORT)
+    if reference.traits.is_reference:  # Chung's estimate is no reference for itself.
+        own = reference.traits.own_transport
         names = tuple(name for name in names if name not in TRANSPORT or name in own)
     found, expected = (
         each.state(p=p, T=T, outputs=(*names, "T", "phase"), out_of_range="nan")
@@ -111,7 +109,7 @@ class ModelComparison:
 def compare_models(
     fluid: Fluid,
     models: Sequence[str],
-    reference: Engine,
+    reference: InternalEngine,
     p_limits: tuple[float, float],
     T_limits: tuple[float, float],
 ) -> ModelComparison:
@@ -121,7 +119,7 @@ def compare_models(
     errors, skipped = {}, {}
     for eos in models:
         try:
-            engine = Engine(settings_for(fluid, eos))
+            engine = InternalEngine(settings_for(fluid, eos))
         except ConfigError as error:
             skipped[eos] = str(error)
             continue

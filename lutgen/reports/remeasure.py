@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from lutgen._errors import ConfigError
-from lutgen.engine.engine import Engine, load_engine
+from lutgen.internal_engine import InternalEngine, load_internal_engine
+from lutgen.parallel.workers import Execution, Progress, open_workers
 from lutgen.reports.compare import deviations, zero_offsets
 from lutgen.reports.probes import random_states
-from lutgen.tables.workers import Progress, open_workers
 from lutlib import ErrorReport, Table
 from lutlib.accuracy.comparison import ask_reference
 from lutlib.accuracy.survey import Survey
@@ -23,7 +23,7 @@ def remeasure(table: Table, progress: Progress | None = None) -> tuple[Survey, E
             "this table's model is a Python function, which no file holds; "
             "call lutlib.error_report(table, engine) with that engine"
         )
-    with open_workers(load_engine(table.config), None, None, None, progress) as workers:
+    with open_workers(load_internal_engine(table.config), Execution(progress=progress)) as workers:
         workers.stage = "report"
         evaluate = partial(workers.map, "errors", ask_reference)
         survey = Survey(table, evaluate, threads=workers.local_cores)
@@ -44,10 +44,10 @@ class ModelErrors:
         return {name: float(np.nanmax(np.abs(errors))) for name, errors in self.errors.items()}
 
 
-def model_errors(table: Table, reference: Engine) -> ModelErrors:
+def model_errors(table: Table, reference: InternalEngine) -> ModelErrors:
     p, T = random_states(table, 20_000)
-    offsets = zero_offsets(load_engine(table.config), reference)
+    offsets = zero_offsets(load_internal_engine(table.config), reference)
     errors = deviations(table, reference, p, T, offsets)
     if not errors:
         raise ConfigError("the reference answers none of the table's states")
-    return ModelErrors(f"{reference._fluid.eos} ({', '.join(reference.composition)})", p, T, errors)
+    return ModelErrors(f"{reference.fluid.eos} ({', '.join(reference.composition)})", p, T, errors)

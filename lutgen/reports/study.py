@@ -15,10 +15,11 @@ from scipy.interpolate import RectBivariateSpline
 from lutgen._errors import ConfigError, ToleranceError
 from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Config
-from lutgen.engine.engine import Engine
+from lutgen.internal_engine import InternalEngine
+from lutgen.parallel.workers import Execution
 from lutgen.reports.probes import best_time, consistency_residuals, table_residuals
 from lutgen.tables.build import check_size, tabulate
-from lutgen.tables.splines import extend
+from lutgen.tables.fitting.splines import extend
 from lutgen.tables.writer import write_table
 from lutlib import Phase, Status, Table
 from lutlib.accuracy.comparison import scaled_error
@@ -75,7 +76,7 @@ class _Study:
     def __init__(self, config: Config) -> None:
         if config.mesh is None:
             raise ConfigError("a study needs a [mesh] section for its range")
-        self._config, self._engine = config, Engine(config.fluid)
+        self._config, self._engine = config, InternalEngine(config.fluid)
         self.limits = {name: axis.limits for name, axis in config.mesh.axes.items()}
         random = np.random.default_rng(0)
         (first, (low, high)), (second, span) = self.limits.items()
@@ -88,9 +89,7 @@ class _Study:
         )
         kept = (found.status == Status.OK) & (found.phase != Phase.TWO_PHASE)
         if not kept.any():
-            raise ConfigError(
-                f"the range holds no single-phase state: {self._engine._range_text()}"
-            )
+            raise ConfigError(f"the range holds no single-phase state: {self._engine.range_text()}")
         self._truth = {name: values[kept] for name, values in vars(found).items()}
         self._engine_times: dict[str, float] = {}
 
@@ -106,7 +105,7 @@ class _Study:
                 mesh[name]["spacing"] = "log"
         config = load_config({"fluid": self._config.fluid, "mesh": mesh, "interpolation": settings})
         check_size(config)
-        return tabulate(config, self._engine)
+        return tabulate(config, self._engine, Execution())
 
     def measure(self, look_up: Callable[..., Any], kind: str) -> dict[str, float]:
         """Errors and times of anything that answers the mesh's own inputs."""

@@ -1,1 +1,4 @@
-"""From an engine to a table: domain, nodes, fit, refinement, workers and the file."""
+"""From an engine to a table: region, sheets, nodes, fit, refinement and the file.
+
+docs/method.md defines the terms, and docs/contributing.md follows one build through these files.
+"""

@@ -13,6 +13,7 @@ from lutlib.numerics.arrays import Floats
 # Inner points only, so that a segment may end on a jump or a singularity.
 _POINTS = chebyshev.chebpts1(CURVE_TERMS + 4)
 _FIT = np.linalg.pinv(polynomial.polyvander(_POINTS, CURVE_TERMS - 1))
+_MOST_OPEN_SEGMENTS = 256  # More mean that the model's own noise is being chased.
 
 
 class Curves(NamedTuple):
@@ -57,8 +58,7 @@ def fit_curves(
         coefficients[..., :1] += offset
         misfit = np.abs(polynomial.polyval(_POINTS, np.moveaxis(coefficients, -1, 0)) - values)
         good = (misfit <= allowed).reshape(-1, *x.shape).all(axis=(0, 2))
-        # Hundreds of open segments mean that the model's own noise is being chased.
-        good |= (high - low < narrowest * high) | (low.size > 256)
+        good |= (high - low < narrowest * high) | (low.size > _MOST_OPEN_SEGMENTS)
         starts.append(low[good])
         fits.append(np.moveaxis(coefficients, -2, 0)[good])
         middle = np.sqrt(low * high)[~good]

@@ -1,4 +1,4 @@
-"""A safeguarded Newton iteration on whole arrays."""
+"""A safeguarded Newton iteration, and a bisection, on whole arrays."""
 
 from collections.abc import Callable
 from enum import IntEnum
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lutlib.numerics.arrays import Floats, Integers
+from lutlib.numerics.arrays import Floats, Integers, Mask
 
 Residual = Callable[[Floats, Integers], tuple[Floats, Any]]
 
@@ -95,3 +95,14 @@ def find_root(
         index, low, high, at_low, at_high, x, last_x, last_value, last_size, older_size = state
     root[index] = x
     return root, outcome
+
+
+def find_border(
+    holds: Callable[[Floats], Mask], inside: Floats, outside: Floats, steps: int
+) -> Floats:
+    """Halve `steps` times, and return the points nearest to `outside` at which `holds` is true."""
+    for _ in range(steps):
+        middle = 0.5 * (inside + outside)
+        good = holds(middle)
+        inside, outside = np.where(good, middle, inside), np.where(good, outside, middle)
+    return inside

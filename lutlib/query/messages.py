@@ -35,3 +35,7 @@ def describe(name: str, value: float) -> str:
     """Write one value with its name and unit."""
     unit = PROPERTIES[name].unit
     return f"{name} = {value:.8g}" + ("" if unit == "1" or math.isnan(value) else f" {unit}")
+
+
+def place_text(p: float, T: float) -> str:
+    return f"p = {p:.6g} Pa and T = {T:.6g} K"

@@ -8,7 +8,7 @@ from CoolProp.CoolProp import PropsSI
 from support import AIR, R, engine
 
 import lutgen
-from lutgen.engine import leekesler
+from lutgen.models import leekesler
 from lutlib import OutOfRangeError, Status
 
 NAMES = ["CH4", "C3H8", "CO2"]

@@ -179,7 +179,7 @@ def test_lee_kesler_through_its_dome(tmp_path):
 def test_what_cannot_succeed_is_said_before_the_first_node(
     tmp_path, monkeypatch, mesh, interpolation, words
 ):
-    monkeypatch.setattr("lutgen.tables.refine.NodeEvaluator", None)
+    monkeypatch.setattr("lutgen.tables.refinement.trial.evaluate_nodes", None)
     with pytest.raises(lutgen.ToleranceError, match=words):
         build(
             config("pr", {"CO2": 1}, "pT", interpolation=interpolation, **mesh), tmp_path / "t.nc"

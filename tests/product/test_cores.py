@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from lutgen.tables.cores import cpu_quota, usable_cores
+from lutgen.parallel.cores import cpu_quota, usable_cores
 
 V2 = "cgroup2 cgroup2 rw,nsdelegate"
 V1 = "cgroup cgroup rw,cpu,cpuacct"

@@ -21,7 +21,7 @@ from staging import (
     wait_until,
 )
 
-from lutgen.tables import pool
+from lutgen.parallel import pool
 
 pytestmark = linux_only
 

@@ -10,11 +10,12 @@ import numpy as np
 import psutil
 import pytest
 from staging import STARTS, Stage, has_ended, kill, linux_only, stop, wait_until
-from support import build, engine
+from support import build
 
 import lutgen
 import lutlib
-from lutgen.tables import workers
+from lutgen.internal_engine import load_internal_engine
+from lutgen.parallel import workers
 
 SETTINGS = """
 fluid = { eos = "lk", composition = { CH4 = 1 } }
@@ -93,7 +94,8 @@ def test_chunks_of_another_config_are_not_reused(job, tmp_path, cli):
 
 
 def open_local_workers(count):
-    return workers.open_workers(engine("ideal", {"N2": 1}), count, None, None, None)
+    engine = load_internal_engine({"fluid": {"eos": "ideal", "composition": {"N2": 1}}})
+    return workers.open_workers(engine, workers.Execution(workers=count))
 
 
 def test_workers_that_keep_dying_end_the_build_with_an_error():

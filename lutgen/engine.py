@@ -1,0 +1,96 @@
+"""The direct engine: a model and its equilibrium behind ``state()``."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lutgen.config.load import ConfigSource, load_config
+from lutgen.config.schema import Fluid
+from lutgen.equilibrium.referencestate import zero_shift
+from lutgen.equilibrium.solver import Solver
+from lutgen.fluids.composition import resolve_fluid
+from lutgen.models.core import Core
+from lutgen.models.factory import make_model
+from lutgen.models.helmholtz import ResidualFunction
+from lutgen.models.properties import available_properties, properties_of
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.status import Status
+from lutlib.query.request import Columns, Query
+from lutlib.query.source import Source
+
+__all__ = ["Engine", "load_engine"]
+
+_BLOCK = 16384  # States evaluated together; their temporaries then stay in the cache.
+
+
+class Engine(Source):
+    """Made by `load_engine`. A pickle passes it to another process, and is not for storage.
+
+    Attributes:
+        composition: mole fractions by species.
+        molar_mass: in kg/mol.
+        gas_constant: the specific one, in J/(kg K).
+        critical: T, p and rho of the model's critical point, or None if it has none.
+        notes: what was assumed or normalised while reading the config.
+    """
+
+    def __init__(self, fluid: Fluid, residual: ResidualFunction | None = None) -> None:
+        self.notes: list[str] = []
+        self._fluid = resolve_fluid(fluid, self.notes)
+        parts = make_model(self._fluid, residual, self.notes)
+        self._model, self._transport = parts.model, parts.transport
+        self._solver = Solver(self._fluid, parts)
+        self.composition = dict(self._fluid.composition or {})
+        self.molar_mass, self.gas_constant = parts.model.molar_mass, parts.model.gas_constant
+        self.critical = parts.model.critical
+        self.outputs = available_properties(parts.model, parts.transport)
+        if choice := fluid.reference_state:
+            unshifted = partial(self._solve_unshifted, residual)
+            parts.model.shift_zero(*zero_shift(choice, fluid.phase, unshifted))
+
+    def _solve_unshifted(
+        self, residual: ResidualFunction | None, phase: str | None, *query: Any
+    ) -> Core:
+        """Solve for the same fluid with its model's own zero, and with this phase imposed."""
+        fluid = self._fluid.model_copy(update={"reference_state": None, "phase": phase})
+        return Solver(fluid, make_model(fluid, residual, [])).solve(*query)
+
+    def __repr__(self) -> str:
+        return f"<Engine {self._fluid.eos}: {', '.join(self.composition)}; {self._range_text()}>"
+
+    def _range_text(self) -> str:
+        return self._solver.range_text()
+
+    def _evaluate(self, query: Query, first: Floats, second: Floats) -> Columns:
+        columns: Columns = {name: np.full(first.size, np.nan) for name in query.outputs}
+        status = columns["status"] = np.empty(first.size, dtype=np.int8)
+        clamp = query.out_of_range == "clamp"
+        for start in range(0, first.size, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            core = self._solver.solve(query.pair, first[block], second[block], clamp)
+            answered = core.status < Status.OUT_OF_RANGE
+            held = core[answered]
+            found = properties_of(self._model, self._transport, held, query.outputs)
+            for name, values in found.items():
+                columns[name][block][answered] = values
+            status[block] = core.status
+            status[block][answered] = held.status
+        for name, given in zip(query.pair, (first, second), strict=True):
+            if name in columns:
+                np.copyto(columns[name], given, where=status < Status.CLAMPED)
+        return columns
+
+
+def load_engine(config: ConfigSource, *, residual: ResidualFunction | None = None) -> Engine:
+    """Make the direct engine of a config's [fluid] section.
+
+    Args:
+        config: the path of a TOML file, or a dict of the same shape.
+        residual: for ``eos = "custom"``, a function of molar density in mol/m3 and T in K that
+            returns the residual Helmholtz energy over R T (see docs/models.md).
+
+    Raises:
+        ConfigError: the config cannot be used.
+    """
+    return Engine(load_config(config).fluid, residual)

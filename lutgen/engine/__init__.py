@@ -1,1 +1,0 @@
-"""The direct engine: models, flashes and the properties that follow from one potential."""

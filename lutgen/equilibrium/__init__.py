@@ -1,0 +1,1 @@
+"""What solves any model: flashes, saturation, phase envelopes and the limits of validity."""

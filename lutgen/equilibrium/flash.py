@@ -1,0 +1,286 @@
+"""The equilibrium state for each input pair, of a pure fluid or of one imposed branch.
+
+A state that lies beyond a limit comes back as the state on that limit, with a status.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lutgen.equilibrium.freezing import FreezingLine, lowest_liquid_temperature
+from lutgen.equilibrium.saturation import GUIDE_MARGIN, SaturationCurve
+from lutgen.equilibrium.walk import walk
+from lutgen.fluids.solids import Solid
+from lutgen.models.core import Core, two_phase
+from lutgen.models.helmholtz import HelmholtzModel
+from lutgen.models.model import Model
+from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.numerics.roots import Outcome, find_root
+from lutlib.quantities.status import Status
+
+Isobar = Callable[[Floats, str, Floats], Core]
+
+P_MIN = 1e-12  # Pa
+_ON_LINE = 1e-8  # A search that ends within this share of a limit of T has stopped there.
+_ROOM_T = 300.0  # K; it makes an excess of T, or of e / R, dimensionless.
+# A search around other searches sees their rounding, which grows towards the critical point.
+# And its function has a kink at saturation, across which a long last step would go wrong.
+_OUTER_SEARCH: dict[str, Any] = {"end_tolerance": 1e-13, "noise": 1e-7, "last_step": 1e-9}
+# For each pair without p: the property met along an isobar, and the one that then fixes p.
+_NESTED = {("rho", "T"): ("T", "rho"), ("rho", "e"): ("e", "rho"), ("h", "s"): ("h", "s")}
+
+
+class BranchSearch(NamedTuple):
+    """Where to look on each isobar: from T `low` to `high`, from a `guess`, and on which branch."""
+
+    low: Floats
+    high: Floats
+    guess: Floats
+    liquid: Mask
+
+    def part(self, chosen: Mask) -> "BranchSearch":
+        return BranchSearch(
+            self.low[chosen], self.high[chosen], self.guess[chosen], self.liquid[chosen]
+        )
+
+
+def mark(core: Core, outcome: Integers, branch_ends: Status = Status.OUT_OF_RANGE) -> Core:
+    """Turn the outcomes of a search into the statuses of its states."""
+    core.flag(outcome == Outcome.BEYOND_BOUND, Status.OUT_OF_RANGE)
+    core.flag(outcome == Outcome.BRANCH_ENDS, branch_ends)
+    core.flag(outcome == Outcome.FAILED, Status.NOT_CONVERGED)
+    return core
+
+
+class Flash:
+    """Treats the fluid as one substance: a mixture keeps its composition in both phases."""
+
+    def __init__(self, model: Model, phase: str | None, solid: Solid | None = None) -> None:
+        self.model, self.phase = model, phase
+        T_low = lowest_liquid_temperature(model, solid, phase)
+        condenses = model.critical and T_low < 0.999 * model.critical.T
+        self.curve = SaturationCurve(model, T_low) if condenses else None
+        # Lee-Kesler's saturation is tabulated from 0.3 Tc. Asking for a quality asks for a liquid,
+        # and gets it even where that liquid is supercooled.
+        T_model = max(model.T_min, model.T_triple)
+        supercools = self.curve and T_model < T_low
+        self._whole_curve = SaturationCurve(model, T_model) if supercools else self.curve
+        self.freezing = FreezingLine(model, self.curve, solid, phase)
+        self._missing = Status.UNSTABLE if phase else Status.OUT_OF_RANGE
+
+    def solve(self, pair: tuple[str, str], first: Floats, second: Floats) -> Core:
+        if pair[1] == "quality":
+            return self._with_quality(pair[0], first, second)
+        if pair[0] == "p":
+            return self.isobar(first, pair[1], second)
+        if pair[0] == "rho" and isinstance(self.model, HelmholtzModel):
+            return self._isochore(self.model, first, pair[1], second)
+        return self.nested(self.isobar, pair, first, second)
+
+    def is_liquid(self, p: Floats, T: Floats) -> Mask:
+        if self.phase or self.curve is None:
+            return np.full(p.size, self.phase == "liquid")
+        return self.curve.is_liquid(p, T)
+
+    def isobar(self, p: Floats, name: str, target: Floats) -> Core:
+        """Return the states at p where T, h, s, e or rho has the target value."""
+        model = self.model
+        if name == "T":
+            T = np.minimum(self.freezing.held(p, target), model.T_max)
+            core = model.at(p, T, self.is_liquid(p, T))
+            core.flag(np.abs(T / target - 1) > 1e-12, Status.OUT_OF_RANGE)
+            core.flag(~core.exists, self._missing)
+            return self._name_solids(core)
+        low, high = self.freezing.temperature(p), np.full(p.size, model.T_max)
+        liquid = np.full(p.size, self.phase == "liquid")
+        guess = np.full(p.size, np.sqrt(max(model.T_min, 100.0) * min(model.T_max, 2000.0)))
+        core, search = Core.missing(p.size), BranchSearch(low, high, guess, liquid)
+        if self.curve and not self.phase:
+            core = self._split_at_saturation(self.curve, p, name, target, search)
+        one = ~core.two_phase
+        core[one] = self.on_branch(p[one], name, target[one], search.part(one))
+        return self._name_solids(core)
+
+    def _name_solids(self, core: Core) -> Core:
+        """Give the freezing line's status to the states whose search stopped on it."""
+        if (stopped := np.flatnonzero(core.status == Status.OUT_OF_RANGE)).size:
+            coldest = self.freezing.temperature(core.p[stopped])
+            stopped = stopped[core.T[stopped] <= coldest * (1 + _ON_LINE)]
+            core.status[stopped] = self.freezing.status(core.p[stopped])
+        return core
+
+    def _excess(self, core: Core, name: str, target: Floats) -> tuple[Floats, Floats]:
+        """The mismatch, signed to rise with T along an isobar, and its slope in T."""
+        value, _, per_h = core.mismatch(name, target, self.model.gas_constant)
+        sign = -1.0 if name == "rho" else 1.0
+        return sign * value, sign * per_h / core.T_h
+
+    def _split_at_saturation(
+        self, curve: SaturationCurve, p: Floats, name: str, target: Floats, search: BranchSearch
+    ) -> Core:
+        """Return the two-phase states. For the rest, narrow `search` to one side, in place."""
+        low, high, guess, liquid = search
+        core, (p_low, p_top) = Core.missing(p.size), curve.p_limits
+        liquid[:] = (p >= curve.critical.p) | (p > p_top)
+        # Between the curve's end and pc, the liquid branch breaks off just short of Tc.
+        gap = np.flatnonzero((p > p_top) & (p < curve.critical.p * (1 + 1e-9)))
+        if gap.size:
+            Tc = np.full(gap.size, curve.critical.T)
+            hot = self._excess(self.model.at(p[gap], Tc, liquid[gap]), name, target[gap])[0] < 0
+            low[gap[hot]], liquid[gap[hot]] = curve.critical.T, False
+        index = np.flatnonzero((p >= p_low * (1 - 1e-9)) & (p <= p_top))
+        # Most states are plainly on one side, which saves solving for saturation.
+        for is_liquid, bound in ((False, low), (True, high)):
+            if not index.size:
+                break
+            T = curve.rough_T(p[index]) * (1 + (-GUIDE_MARGIN if is_liquid else GUIDE_MARGIN))
+            T = np.maximum(T, low[index])
+            probe = self.model.at(p[index], T, np.full(index.size, is_liquid))
+            excess, slope = self._excess(probe, name, target[index])
+            plain = (excess > 0) & (T > low[index]) if is_liquid else excess < 0
+            plain &= slope > 0  # Cold water gets denser as it warms.
+            found = index[plain]
+            bound[found], guess[found], liquid[found] = (
+                T[plain],
+                (T - excess / slope)[plain],
+                is_liquid,
+            )
+            index = index[~plain]
+        if index.size:
+            sides = curve.at("p", p[index])
+            key, wanted = ("v", 1 / target[index]) if name == "rho" else (name, target[index])
+            quality = (wanted - sides[0].get(key)) / (sides[1].get(key) - sides[0].get(key))
+            liquid[index], guess[index] = quality <= 0, sides[0].T
+            high[index[quality <= 0]] = sides[0].T[quality <= 0] * (1 + 1e-11)
+            low[index[quality >= 1]] = sides[0].T[quality >= 1] * (1 - 1e-11)
+            inside = (quality > 0) & (quality < 1)
+            core[index[inside]] = two_phase(*sides, quality)[inside]
+        return core
+
+    def on_branch(self, p: Floats, name: str, target: Floats, search: BranchSearch) -> Core:
+        """Search one branch of each isobar between two temperatures."""
+        model, (low, high, guess, liquid) = self.model, search
+
+        def residual(T: Floats, i: Integers) -> tuple[Floats, Floats]:
+            core = model.at(p[i], T, liquid[i])
+            excess, slope = self._excess(core, name, target[i])
+            if name in ("h", "e"):  # A fixed scale keeps Newton's convergence quadratic.
+                excess, slope = excess * T / high[i] * 10, slope * T / high[i] * 10
+            # A liquid ends when it gets too hot, and a vapour when it gets too cold.
+            too_hot = liquid[i] | (T > 1000.0)
+            return np.where(core.exists, excess, np.where(too_hot, np.inf, -np.inf)), slope
+
+        T, outcome = find_root(residual, low, high, guess)
+        core = model.at(p, T, liquid)
+        # Near the critical point p and T hardly fix the state; Newton steps in rho and T do.
+        miss = np.abs(self._excess(core, name, target)[0])
+        rough = (miss > 1e-11) & np.isin(outcome, (Outcome.FOUND, Outcome.FAILED))
+        if self.curve and not self.phase:
+            rough |= (outcome == Outcome.BRANCH_ENDS) & (
+                np.abs(T / self.curve.critical.T - 1) < 1e-4
+            )
+        if rough.any():
+            core[rough] = walk(model, core[rough], {"p": p[rough], name: target[rough]})
+            core.p, outcome[rough] = p, Outcome.FOUND
+        return mark(core, outcome, self._missing)
+
+    def nested(self, isobar: Isobar, pair: tuple[str, str], first: Floats, second: Floats) -> Core:
+        """Search ln p for the isobar on which both properties are met."""
+        model, (inner, outer) = self.model, _NESTED[pair]
+        given = dict(zip(pair, (first, second), strict=True))
+        sign = -1.0 if outer == "s" else 1.0
+
+        def residual(log_p: Floats, i: Integers) -> tuple[Floats, Floats]:
+            core = isobar(np.exp(log_p), inner, given[inner][i])
+            a, a_p, a_h = core.mismatch(inner, given[inner][i], model.gas_constant)
+            b, b_p, b_h = core.mismatch(outer, given[outer][i], model.gas_constant)
+            # Where the isobar stopped at a limit, continue it linearly to keep the sign right.
+            value = sign * (b - np.nan_to_num(b_h * a / a_h, posinf=0.0, neginf=0.0))
+            too_low = (self.phase == "liquid") | (log_p < 7.0)
+            value = np.where(core.exists, value, np.where(too_low, -np.inf, np.inf))
+            if self.curve and not self.phase and inner != "T":
+                # Too cold for a vapour below the triple point. If it is too thin as well, or no
+                # thinner vapour is colder, only a denser state can match.
+                coldest = core.T <= model.T_min * (1 + _ON_LINE)
+                too_cold = (a > 1e-9) & (coldest | ((b < 0) & (outer == "rho")))
+                value[too_cold & (core.p < self.curve.p_limits[0])] = -np.inf
+            return value, sign * core.p * (b_p - b_h * a_p / a_h)
+
+        start = np.full(
+            first.size,
+            np.log(min(1e5 if not self.curve else self.curve.critical.p * 0.3, model.p_max)),
+        )
+        log_p, outcome = find_root(
+            residual, np.log(P_MIN), np.log(model.p_max), start, scale=1.0, **_OUTER_SEARCH
+        )
+        core = isobar(np.exp(log_p), inner, given[inner])
+        if inner == "T" and self.curve and not self.phase:  # An isotherm jumps across the dome.
+            jumped = np.flatnonzero(outcome == Outcome.FAILED)
+            mixed = self._in_dome(self.curve, first[jumped], second[jumped])
+            found = jumped[mixed.two_phase]
+            core[found], outcome[found] = mixed[mixed.two_phase], Outcome.FOUND
+        return mark(core, outcome, self._missing)
+
+    @staticmethod
+    def _in_dome(curve: SaturationCurve, rho: Floats, T: Floats) -> Core:
+        """Return two-phase states, with NaN for a quality where (rho, T) is not one."""
+        liquid, vapor = curve.at("T", T)
+        quality = (1 / rho - liquid.v) / (vapor.v - liquid.v)
+        return two_phase(liquid, vapor, np.where((quality > 0) & (quality < 1), quality, np.nan))
+
+    def _isochore(self, model: HelmholtzModel, rho: Floats, name: str, target: Floats) -> Core:
+        """Return the states at rho where T or e has the target value."""
+        # An isochore may cross the melting line twice, so the first search ignores that line.
+        if name == "T":
+            T = np.clip(target, model.T_min, model.T_max)
+            core = self._at_density(model, rho, T)
+            core.flag(np.abs(T / target - 1) > 1e-12, Status.OUT_OF_RANGE)
+        else:
+            core = self._search_isochore(model, rho, name, target, self.freezing.excludes_cold)
+        if (frozen := self.freezing.excludes(core)).any():
+            core[frozen] = self._search_isochore(
+                model, rho[frozen], name, target[frozen], self.freezing.excludes
+            )
+        core.flag(~core.exists, Status.OUT_OF_RANGE)
+        if self.phase and model.critical:
+            other = (core.liquid > 0) != (self.phase == "liquid")
+            core.flag((core.T < model.critical.T) & other, Status.UNSTABLE)
+        return self._name_solids(core)
+
+    def _at_density(self, model: HelmholtzModel, rho: Floats, T: Floats) -> Core:
+        core, curve = model.at_density(rho, T), None if self.phase else self.curve
+        if curve and (cold := np.flatnonzero(T <= curve.T_top)).size:
+            mixed = self._in_dome(curve, rho[cold], T[cold])
+            core[cold[mixed.two_phase]] = mixed[mixed.two_phase]
+        return core
+
+    def _search_isochore(
+        self,
+        model: HelmholtzModel,
+        rho: Floats,
+        name: str,
+        target: Floats,
+        too_cold: Callable[[Core], Mask],
+    ) -> Core:
+        scale = _ROOM_T * (1.0 if name == "T" else model.gas_constant)
+
+        def residual(T: Floats, i: Integers) -> tuple[Floats, Floats]:
+            core = self._at_density(model, rho[i], T)
+            value = (core.get(name) - target[i]) / scale
+            # Far above its highest pressure, an equation's e may fall as T rises.
+            value[core.p > model.p_max * (1 + 1e-10)] = np.inf
+            value[too_cold(core) | ~core.exists] = -np.inf
+            return value, (np.ones(T.size) if name == "T" else core.get("cv")) / scale
+
+        start = np.full(rho.size, 1.5 * model.critical.T if model.critical else 500.0)
+        T, outcome = find_root(residual, model.T_min, model.T_max, start, **_OUTER_SEARCH)
+        return mark(self._at_density(model, rho, T), outcome)
+
+    def _with_quality(self, name: str, values: Floats, quality: Floats) -> Core:
+        if self._whole_curve is None:
+            return Core.missing(values.size)
+        liquid, vapor = self._whole_curve.at(name, values)
+        core = two_phase(liquid, vapor, quality)
+        core[quality == 0], core[quality == 1] = liquid[quality == 0], vapor[quality == 1]
+        return core

@@ -1,0 +1,184 @@
+"""Make the model that a resolved [fluid] section names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lutgen._errors import ConfigError
+from lutgen.config.schema import Fluid
+from lutgen.fluids.coolprop_names import coolprop_species
+from lutgen.models.chung import Chung
+from lutgen.models.constants import Constants, pair_values
+from lutgen.models.coolprop import ReferenceEquation
+from lutgen.models.cubic import FAMILIES, CubicMixture, barsuk_residual, fit_barsuk
+from lutgen.models.dissociation import Dissociating
+from lutgen.models.helmholtz import ResidualFunction, ResidualModel
+from lutgen.models.ideal import IdealGas
+from lutgen.models.if97 import IndustrialFormulation
+from lutgen.models.jet import Jet
+from lutgen.models.leekesler import LeeKesler
+from lutgen.models.model import BubbleAndDew, Model
+from lutgen.models.transport import Transport
+from lutgen.models.virial import bwr_model, virial_model
+from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import TRANSPORT
+
+
+@dataclass(frozen=True)
+class ModelParts:
+    """A model, and what it was made from, as far as a mixture's phase equilibrium needs that.
+
+    Attributes:
+        constants: the species' critical constants, if they are known.
+        ideal: an analytic model's ideal gas.
+        cubic: a cubic equation for any composition of these species, if the model is one.
+        bubble_and_dew: the lines that are published with a blend that poses as a pure fluid.
+    """
+
+    model: Model
+    transport: Transport | None
+    constants: Constants | None = None
+    ideal: IdealGas | None = None
+    cubic: CubicMixture | None = None
+    bubble_and_dew: BubbleAndDew | None = None
+
+
+def make_model(fluid: Fluid, residual: ResidualFunction | None, notes: list[str]) -> ModelParts:
+    """Constants that are fitted here are written into `fluid`, and assumptions into `notes`."""
+    if (fluid.eos == "custom") != (residual is not None):
+        raise ConfigError('eos = "custom" and a `residual` function given in Python go together')
+    if fluid.eos == "iapws-if97":
+        parts = _industrial_formulation(fluid)
+    elif fluid.eos in ("coolprop", "iapws95"):
+        parts = _reference_equation(fluid, notes)
+    else:
+        parts = _analytic(fluid, residual, notes)
+    if fluid.phase == "liquid" and parts.model.critical is None:
+        raise ConfigError(f'eos = "{fluid.eos}" has no liquid branch')
+    return parts
+
+
+def mole_fractions(fluid: Fluid) -> Floats:
+    return np.array(list((fluid.composition or {}).values()))
+
+
+def pair_parameters(fluid: Fluid) -> Floats:
+    """Return kij as a symmetric matrix, with 0 where the config gives none."""
+    return np.array(pair_values(fluid.kij, list(fluid.composition or {}), 0.0))
+
+
+def _industrial_formulation(fluid: Fluid) -> ModelParts:
+    if fluid.phase:
+        raise ConfigError('IF97 has no metastable states here; use eos = "iapws95" with phase')
+    model = IndustrialFormulation()
+    return ModelParts(model, Transport(model, None))
+
+
+def _reference_equation(fluid: Fluid, notes: list[str]) -> ModelParts:
+    composition = fluid.composition or {}
+    model = ReferenceEquation(composition)
+    species = {name: coolprop_species(name) for name in composition}
+    constants = Constants.of(species, fluid.eos)
+    estimate = Chung(model, mole_fractions(fluid), constants, list(species.values()))
+    if lacking := [name for name in TRANSPORT if name not in model.traits.own_transport]:
+        notes.append(f"{' and '.join(lacking)}: estimated by Chung's method, not by CoolProp")
+    is_pseudo_pure = len(composition) == 1 and not model.pure
+    lines = model.bubble_and_dew if is_pseudo_pure else None
+    return ModelParts(model, Transport(model, estimate), constants, bubble_and_dew=lines)
+
+
+def _analytic(fluid: Fluid, residual: ResidualFunction | None, notes: list[str]) -> ModelParts:
+    x, species = mole_fractions(fluid), list(fluid.species.values())
+    ideal = _ideal_gas(fluid, x, notes)
+    constants = cubic = transport = None
+    if fluid.eos not in ("ideal", "custom") or all(each.Tc and each.pc for each in species):
+        constants = Constants.of(fluid.species, fluid.eos)
+    shifts = [each.volume_shift or 0.0 for each in species]
+    if fluid.eos in FAMILIES and constants:
+        cubic = CubicMixture(FAMILIES[fluid.eos], constants, pair_parameters(fluid), shifts)
+    elif any(shifts):
+        raise ConfigError(f"volume_shift applies to eos = {', '.join(FAMILIES)} only")
+    model = _real_gas(_Ingredients(fluid, ideal, constants, cubic, residual), notes)
+    if constants:
+        transport = Transport(model, Chung(model, x, constants, species))
+    if fluid.dissociation:
+        late_onset = fluid.dissociation is not True
+        model = Dissociating(model, fluid.composition or {}, late_onset)
+    return ModelParts(model, transport, constants, ideal, cubic)
+
+
+@dataclass(frozen=True)
+class _Ingredients:
+    fluid: Fluid
+    ideal: IdealGas
+    constants: Constants | None
+    cubic: CubicMixture | None
+    residual: ResidualFunction | None
+
+
+def _real_gas(given: _Ingredients, notes: list[str]) -> Model:
+    """Add the residual part that `eos` names to the ideal gas."""
+    fluid, ideal, constants, residual = given.fluid, given.ideal, given.constants, given.residual
+    x, species = ideal.fractions, list(fluid.species.values())
+    if fluid.eos == "ideal":
+        return ResidualModel(ideal, _no_residual, 1e15)
+    if constants is None:
+        assert residual is not None
+        return ResidualModel(ideal, residual, _densest(residual, 1e5, 300.0))
+    if fluid.eos == "lk":
+        return LeeKesler(ideal, constants, fluid.pseudocritical or "volume")
+    if fluid.eos == "bwr":
+        return bwr_model(ideal, constants)
+    if fluid.eos == "virial":
+        Bij = pair_values(fluid.virial_Bij, list(fluid.species), None)
+        return virial_model(ideal, constants, species, pair_parameters(fluid), Bij)
+    Tc, rho = float(x @ constants.Tc), 1 / float(x @ constants.vc)
+    if residual is not None:
+        model = ResidualModel(ideal, residual, _densest(residual, 6 * rho, Tc), (0.85 * rho, Tc))
+    elif given.cubic is not None:
+        model = given.cubic.residual(x).model(ideal, Tc)
+    else:
+        B, C = _barsuk_constants(fluid, notes)
+        model = barsuk_residual(constants, B, C, x).model(ideal, Tc)
+    model.acentric = float(x @ constants.acentric)
+    triple = species[0].T_triple if len(species) == 1 else None
+    model.T_triple = triple if triple and triple < Tc else 0.3 * Tc
+    return model
+
+
+def _ideal_gas(fluid: Fluid, x: Floats, notes: list[str]) -> IdealGas:
+    if choice := fluid.heat_capacity:
+        lacking = [name for name, each in fluid.species.items() if not getattr(each, choice)]
+        if len(lacking) == len(fluid.species):
+            raise ConfigError(f'{", ".join(lacking)}: no heat_capacity = "{choice}" is known')
+        if lacking:
+            notes.append(f"{', '.join(lacking)}: no {choice} is known; its own correlation is used")
+    return IdealGas(fluid.species, x, fluid.heat_capacity)
+
+
+def _no_residual(rho: Jet, T: Jet) -> float:
+    return 0.0
+
+
+def _densest(residual: ResidualFunction, limit: float, T: float) -> float:
+    """Return the molar density, up to a limit, below which a user's function is finite."""
+    rho = np.linspace(0, limit, 4001)[1:]
+    with np.errstate(all="ignore"):
+        alpha = Jet({}, 2) + residual(*Jet.variables(rho, np.full(rho.size, T), 2))
+    finite = np.logical_and.accumulate(np.isfinite(alpha.value + 0 * rho))
+    if not finite[0]:
+        raise ConfigError("the residual function is not finite for a thin gas")
+    return float(rho[finite][-1])
+
+
+def _barsuk_constants(fluid: Fluid, notes: list[str]) -> Floats:
+    for name, each in fluid.species.items():
+        if (each.rkb_B is None) != (each.rkb_C is None):
+            raise ConfigError(f"fluid.species.{name} needs both rkb_B and rkb_C, or neither")
+        if each.rkb_B is None:
+            B, C = fit_barsuk(each.acentric or 0.0)
+            label = "rkb_B and rkb_C are fitted here to the vapour pressure, and are not Barsuk's"
+            fitted = {"rkb_B": B, "rkb_C": C, "source": f"{each.source}; {label}"}
+            fluid.species[name] = each.model_copy(update=fitted)
+            notes.append(f"{name}: {label}")
+    return np.array([(each.rkb_B, each.rkb_C) for each in fluid.species.values()]).T

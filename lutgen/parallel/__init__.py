@@ -1,0 +1,1 @@
+"""Run an engine over many states: dask, the local workers, and finished chunks on disk."""

@@ -1,0 +1,1 @@
+"""Turn the values at the nodes into the polynomials of the cells."""

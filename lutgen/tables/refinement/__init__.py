@@ -1,0 +1,1 @@
+"""Choose the nodes, so that the table meets its tolerances. Start at `stages.py`."""

@@ -1,0 +1,45 @@
+"""Trial tables: what each pass of a refinement fits, and asks the engine for."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from lutgen.parallel.workers import Workers
+from lutgen.tables.fitting.potential import Degrees
+from lutgen.tables.fitting.table import fit_table
+from lutgen.tables.mesh import Mesh
+from lutgen.tables.meshes.kind import MeshKind
+from lutgen.tables.nodes import MeshNodes, evaluate_nodes
+from lutlib import Table
+from lutlib.accuracy.comparison import ask_reference
+from lutlib.accuracy.survey import Survey
+from lutlib.numerics.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Trials:
+    """What stays the same from mesh to mesh.
+
+    Attributes:
+        degree: that of the config's method.
+        recorded: the config as the table records it.
+    """
+
+    kind: MeshKind
+    degree: int
+    recorded: dict[str, Any]
+    workers: Workers
+
+    def nodes(self, mesh: Mesh) -> MeshNodes:
+        self.workers.stage = f"{mesh.size_text} mesh"
+        return evaluate_nodes(self.kind, mesh, self.workers)
+
+    def fit(self, nodes: MeshNodes, degrees: Degrees) -> Table:
+        return fit_table(self.kind, nodes, degrees, self.recorded)
+
+    def ask_engine(self, states: Floats) -> Floats:
+        return self.workers.map("errors", ask_reference, states)
+
+    def survey(self, nodes: MeshNodes) -> Survey:
+        """Fit the table that would be written, and measure it everywhere."""
+        table = self.fit(nodes, Degrees(self.degree, self.degree))
+        return Survey(table, self.ask_engine, threads=self.workers.local_cores)

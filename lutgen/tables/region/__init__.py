@@ -1,0 +1,1 @@
+"""Which states a table holds: the config's range, checked against the model and cut by curves."""
