@@ -1,19 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := pyproject.toml setup.py lutlib/lookup/_kernel.c $(wildcard lutlib/kernel/*.[ch])
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint bench
+# pip compiles nothing, and the tests start many interpreters.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-all lint bench
 
 demo: .venv/installed
 	$(BIN)/lutgen build configs/air.toml -o air.nc
 	$(BIN)/lutgen report air.nc
 
 test: .venv/test-installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+test-all: test
+	$(PYTEST) -m slow
 
 lint: .venv/test-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/ruff check --preview --select PLC2701 lutgen benchmarks examples  # Private imports.
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 
 bench: .venv/test-installed

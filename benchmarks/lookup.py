@@ -63,7 +63,7 @@ def ours(source: Any, inputs: dict[str, Any], outputs: tuple[str, ...], **option
 
 
 def trapping_scalar_calls(compiled: Compiled, pT: dict[str, Any]) -> Call:
-    scalar_calls, set_traps = compiled.scalar_calls(*pT.values()), compiled._library.set_traps
+    scalar_calls, set_traps = compiled.scalar_calls(*pT.values()), compiled.library.set_traps
 
     def call() -> Any:
         set_traps(1)

@@ -13,7 +13,7 @@ from scipy.interpolate import RectBivariateSpline
 
 import lutlib
 from lutgen.cli.main import main as lutgen
-from lutgen.tables.fitting.splines import extend
+from lutgen.tables.splines import extend
 from lutlib.accuracy.sampling import cell_indices
 from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
@@ -109,14 +109,14 @@ class Compiled:
             ["cc", *flags, f"-I{folder}", *map(str, sources), "-lm", "-o", folder / "calls.so"],
             check=True,
         )
-        self._library, self._air = ctypes.CDLL(str(folder / "calls.so")), ctypes.c_void_p()
-        self._library.air_table_open(ctypes.byref(self._air))
+        self.library, self._air = ctypes.CDLL(str(folder / "calls.so")), ctypes.c_void_p()
+        self.library.air_table_open(ctypes.byref(self._air))
 
     def scalar_calls(self, p: Floats, T: Floats) -> Call:
         out = np.empty((p.size, 4))
 
         def call() -> Any:
-            self._library.scalar_calls(
+            self.library.scalar_calls(
                 self._air, ctypes.c_size_t(p.size), p.ctypes, T.ctypes, out.ctypes
             )
             return out[:, 0], 1.0
@@ -130,7 +130,7 @@ class Compiled:
         cells = data.potential
 
         def call() -> None:
-            self._library.read_and_write(
+            self.library.read_and_write(
                 cells.ctypes, index.ctypes, ctypes.c_size_t(x.size), x.ctypes, y.ctypes, out.ctypes
             )
 

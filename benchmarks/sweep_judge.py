@@ -85,7 +85,11 @@ def judge(source: Any, reference: Reference, states: States, bounds: Bounds) -> 
         # Transport is asked for apart, so that its flags excuse nothing else.
         for outputs in ((*FIRST_ORDER, "cp", "cv", "c"), TRANSPORT):
             if outputs != TRANSPORT or pair in (("p", "T"), ("p", "h")):
-                tally.add(_judge_answers(source, reference, named, pair, outputs, bounds(pair)))
+                tally.add(
+                    _judge_answers(
+                        source, reference, named, pair, outputs=outputs, bounds=bounds(pair)
+                    )
+                )
     return tally
 
 
@@ -94,6 +98,7 @@ def _judge_answers(
     reference: Reference,
     states: States,
     pair: Pair,
+    *,
     outputs: tuple[str, ...],
     bounds: dict[str, float],
 ) -> Tally:

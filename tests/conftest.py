@@ -15,16 +15,22 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=150
 )
 settings.load_profile("seeded")
+pytest.register_assert_rewrite("compiling", "exported", "table_checks")
+
+# These shipped configs take half a minute or more to build, so only slow tests may use them.
+LONG_BUILDS = ("steam", "co2-transcritical", "wet-steam")
 
 
 @pytest.fixture(scope="session")
-def shipped(tmp_path_factory):
+def shipped(tmp_path_factory, pytestconfig):
     """Build a config of configs/ once, and give its path, its table and its engine."""
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder  # Shared by all.
 
     @cache
     def get(name):
+        if name in LONG_BUILDS and pytestconfig.getoption("markexpr") == "not slow":
+            pytest.fail(f"{name} takes long to build: mark this test as slow")
         source, path = ROOT / "configs" / f"{name}.toml", folder / f"{name}.nc"
         with FileLock(path.with_suffix(".lock")):
             if not path.exists():
@@ -53,11 +59,12 @@ def cli(capsys, tmp_path, monkeypatch):
     return call
 
 
+@pytest.hookimpl(tryfirst=True)  # Before pytest selects by marks.
 def pytest_collection_modifyitems(items):
-    """One process builds the shipped tables first, while the other runs what needs none."""
-    first = ("test_accuracy", "generator", "test_workers", "test_packaging", "test_shock_tube")
-    items.sort(
-        key=lambda item: next(
-            (k for k, word in enumerate(first) if word in item.nodeid), len(first)
-        )
-    )
+    for item in items:
+        parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        if any(isinstance(value, str) and value in LONG_BUILDS for value in parameters):
+            item.add_marker(pytest.mark.slow)
+    # One process builds the shipped tables first, while the other runs the files that need none.
+    with_tables = {item.path for item in items if "shipped" in item.fixturenames}
+    items.sort(key=lambda item: (item.path.name != "test_shipped.py", item.path in with_tables))

@@ -8,7 +8,7 @@ from numpy.polynomial.polynomial import polyval
 
 from lutgen.export.grid import choose_grid, pT_scheme, start_axis
 from lutgen.export.request import Exported, Request
-from lutgen.tables.fitting.splines import cubic_hermite
+from lutgen.tables.splines import cubic_hermite
 from lutlib.numerics.arrays import Floats
 
 _COLUMNS = {

@@ -64,7 +64,7 @@ def _chart(table: Table, size: tuple[float, float], lines: int) -> tuple[Figure,
 
 
 def _error_map(
-    table: Table, title: str, x: Floats, y: Floats, errors: Floats, pooling: int = _MOST_PIXELS
+    table: Table, title: str, x: Floats, y: Floats, errors: Floats, *, pooling: int = _MOST_PIXELS
 ) -> str:
     data = data_of(table)
     edges = [
@@ -146,7 +146,7 @@ def render_page(survey: Survey, report: ErrorReport, model: ModelErrors | None) 
         state = table.state(p=model.p, T=model.T, outputs=pair, out_of_range="nan")
         places = [getattr(state, name) for name in pair]
         model_maps = {
-            name: _error_map(table, name, places[0], places[1], np.abs(e), 60)
+            name: _error_map(table, name, places[0], places[1], np.abs(e), pooling=60)
             for name, e in model.errors.items()
         }
     p, T = random_states(table, 100_000)

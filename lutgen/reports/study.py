@@ -19,7 +19,7 @@ from lutgen.internal_engine import InternalEngine
 from lutgen.parallel.workers import Execution
 from lutgen.reports.probes import best_time, consistency_residuals, table_residuals
 from lutgen.tables.build import check_size, tabulate
-from lutgen.tables.fitting.splines import extend
+from lutgen.tables.splines import extend
 from lutgen.tables.writer import write_table
 from lutlib import Phase, Status, Table
 from lutlib.accuracy.comparison import scaled_error

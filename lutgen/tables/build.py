@@ -14,8 +14,7 @@ from lutgen._files import check_output
 from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Config
 from lutgen.fluids.meanings import NAMES_NOTE
-from lutgen.internal_engine import InternalEngine
-from lutgen.models.helmholtz import ResidualFunction
+from lutgen.internal_engine import InternalEngine, ResidualFunction
 from lutgen.parallel.chunkstore import ChunkStore
 from lutgen.parallel.workers import Execution, open_workers
 from lutgen.tables.meshes import MESH_KINDS

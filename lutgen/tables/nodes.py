@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.internal_engine import InternalEngine
-from lutgen.models.core import CORE_ROWS, Core
+from lutgen.internal_engine import CORE_ROWS, Core, InternalEngine
 from lutgen.parallel.workers import Workers
 from lutgen.tables.coverage import supporting_nodes
 from lutgen.tables.mesh import Mesh

@@ -128,7 +128,7 @@ if hasattr(os, "register_at_fork"):
 def _is_only_thread() -> bool:
     """`threading` does not count the threads that were started without it."""
     is_main = threading.current_thread() is threading.main_thread()
-    return is_main and threading.active_count() == 1 and not _thread._count()
+    return is_main and threading.active_count() == 1 and not _thread._count()  # noqa: SLF001
 
 
 def _xarray_lock() -> Any:

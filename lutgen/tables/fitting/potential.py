@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.tables.fitting import splines
+from lutgen.tables import splines
 from lutgen.tables.fitting.runs import runs
 from lutgen.tables.mesh import Mesh
 from lutgen.tables.meshes.kind import MeshKind, Potential

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from lutgen.internal_engine import InternalEngine
-from lutgen.tables.fitting import splines
+from lutgen.tables import splines
 from lutgen.tables.fitting.runs import runs
 from lutgen.tables.mesh import Mesh
 from lutgen.tables.nodes import NodeValues, SheetNodes

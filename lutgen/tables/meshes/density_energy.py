@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.internal_engine import InternalEngine
-from lutgen.models.core import Core
+from lutgen.internal_engine import Core, InternalEngine
 from lutgen.tables.meshes.kind import EntropySlopes, MeshKind, NodePlaces, Potential
 from lutgen.tables.region import isochores
 from lutgen.tables.region.bounds import Bounds, margin_for

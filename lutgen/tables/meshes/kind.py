@@ -6,8 +6,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from lutgen.config import schema
-from lutgen.internal_engine import InternalEngine
-from lutgen.models.core import Core
+from lutgen.internal_engine import Core, InternalEngine
 from lutgen.tables.mesh import Mesh
 from lutgen.tables.region.bounds import Bounds
 from lutgen.tables.region.box import Box, checked_box

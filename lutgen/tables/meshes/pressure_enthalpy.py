@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.equilibrium.flash import BranchSearch
-from lutgen.internal_engine import InternalEngine
-from lutgen.models.core import Core
+from lutgen.internal_engine import BranchSearch, Core, InternalEngine
+from lutgen.tables import splines
 from lutgen.tables.critical import nodes_near_critical_point
-from lutgen.tables.fitting import splines
 from lutgen.tables.mesh import Mesh
 from lutgen.tables.meshes.branches import on_liquid_branch
 from lutgen.tables.meshes.kind import EntropySlopes, MeshKind, NodePlaces, Potential

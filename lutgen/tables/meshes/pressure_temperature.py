@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lutgen.config import schema
-from lutgen.internal_engine import InternalEngine
-from lutgen.models.core import Core
+from lutgen.internal_engine import Core, InternalEngine
 from lutgen.tables.meshes.branches import on_liquid_branch
 from lutgen.tables.meshes.kind import MeshKind, NodePlaces, Potential
 from lutgen.tables.region.bounds import Bounds

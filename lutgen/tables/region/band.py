@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.equilibrium.twophase import TwoPhaseRegion
-from lutgen.internal_engine import InternalEngine
+from lutgen.internal_engine import InternalEngine, TwoPhaseRegion
 from lutgen.tables.curves import Curves, fit_curves
 from lutgen.tables.region.box import Box, Interval
 from lutlib.fileformat.tabledata import BAND_QUANTITIES

@@ -6,9 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from lutgen._errors import ConfigError
-from lutgen.equilibrium.limits import METASTABLE_SHARE
-from lutgen.internal_engine import InternalEngine
-from lutgen.models.core import Core
+from lutgen.internal_engine import METASTABLE_SHARE, Core, InternalEngine
 from lutgen.tables.region.box import Box, outside_validity
 from lutgen.tables.region.region import Outline, Region, Span
 from lutlib.numerics.arrays import Floats, Mask

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from lutgen._errors import ConfigError
-from lutgen.models.core import Core
+from lutgen.internal_engine import Core
 from lutgen.tables.curves import fit_curves
 from lutgen.tables.region.bounds import CUT_NOTES, NARROWEST_SEGMENT, OUTWARDS, Bounds
 from lutgen.tables.region.box import NARROWEST_ISOBAR, Interval

@@ -1,0 +1,74 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import os
+import re
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from support import ROOT, need, run
+
+import lutgen
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(
+        r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+    return [(language, code) for language, code in found if language in languages]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "python", "sh", "toml")],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, cli, shipped):
+    if page.name == "README.md":  # What `make demo` leaves.
+        Path("air.nc").symlink_to(shipped("air").path)
+    names, path = {}, f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for language, code in blocks(page, "python", "sh", "toml"):
+        if language == "python":
+            exec(code, names)
+        elif language == "sh":
+            run("sh", "-ec", code, env=os.environ | {"PATH": path})
+        else:
+            assert lutgen.build(tomllib.loads(code), "example.nc").report.passed
+
+
+def test_the_c_example_runs(cli, shipped):
+    need("cc", "nc-config")
+    ((_, code),) = blocks(ROOT / "docs" / "cfd.md", "c")
+    Path("main.c").write_text(code)
+    Path("air.nc").symlink_to(shipped("air").path)
+    cli("sdk", "lut")
+    run("cc", "-DRGL_WITH_NETCDF", "-Ilut", "main.c", *Path("lut").glob("*.c"), "-lnetcdf", "-lm")
+    assert run("./a.out") == "ok\n"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w-]", "", text.lower().replace(" ", "-")) for text in headings
+            ]
+
+
+def test_every_page_and_property_is_listed():
+    readme, properties = (
+        PAGES[0].read_text(encoding="utf-8"),
+        (ROOT / "docs" / "properties.md").read_text(encoding="utf-8"),
+    )
+    assert all(f"docs/{page.name}" in readme for page in PAGES[1:])
+    assert all(f"`{name}`" in properties for name in PROPERTIES | ENGINE_ONLY_PROPERTIES)

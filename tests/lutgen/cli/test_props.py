@@ -1,0 +1,86 @@
+"""The calculator: ranges, point lists, units and bases."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+from support import AIR_CONFIG, ROOT
+
+
+def columns(done):
+    assert done.status == 0, done.err
+    rows = list(csv.DictReader(done.out.splitlines()))
+    return {
+        key: np.array([row[key] for row in rows], dtype=str if key == "phase" else float)
+        for key in rows[0]
+    }
+
+
+def test_props_on_ranges_points_and_bases(cli, shipped):
+    engine = shipped("air").engine
+    found = columns(
+        cli(
+            "props", shipped("air").path, "--p", "1bar,2bar", "--T", "-23.15:126.85:50degC", "--csv"
+        )
+    )
+    assert found["T [K]"] == pytest.approx([250, 300, 350, 400] * 2)
+    expected = engine.state(p=found["p [Pa]"], T=found["T [K]"])
+    assert found["rho [kg m-3]"] == pytest.approx(expected.rho, rel=1e-5)
+    Path("points.csv").write_text("p [bar];h [kJ/kg]\n1,5;400\n")
+    state, points = (
+        engine.state(p=1.5e5, h=4e5),
+        ("props", AIR_CONFIG, "--points", "points.csv", "--csv"),
+    )
+    molar = columns(cli(*points, "--basis", "molar", "--outputs", "T[degC],cp,rho"))
+    assert [
+        molar[key][0] for key in ("T [degC]", "cp [J mol-1 K-1]", "rho [mol m-3]")
+    ] == pytest.approx([state.T - 273.15, state.cp * 0.02896432, state.rho / 0.02896432])
+    reduced = columns(
+        cli(
+            "props",
+            ROOT / "configs" / "methane-lk.toml",
+            "--T",
+            "0.9e2,171.5076",
+            "--quality",
+            "0.5",
+            "--basis",
+            "reduced",
+            "--csv",
+        )
+    )
+    assert (
+        reduced["T [Tc]"][1] == pytest.approx(0.9, rel=1e-5)
+        and (reduced["phase"] == "two_phase").all()
+    )
+    assert "rho [kg m-3]" in cli("props", AIR_CONFIG, "--p", "1bar", "--T", "300").out
+
+
+def test_props_says_that_bare_inputs_are_si_and_takes_reduced_and_molar_ones(cli):
+    Path("co2.toml").write_text('[fluid]\neos = "coolprop"\ncomposition = { CO2 = 1 }\n')
+
+    def props(basis, *inputs):
+        return cli("props", "co2.toml", "--csv", "--basis", basis, *inputs)
+
+    assert "are SI: p in Pa and T in K" in props("reduced", "--p", "1", "--T", "1.2").err
+    assert "are SI: h in J kg-1." in props("molar", "--p", "1e6", "--h", "5e5").err
+    p, T = PropsSI("pcrit", "CO2"), 1.2 * PropsSI("Tcrit", "CO2")
+    h, rho = (PropsSI(key, "P", p, "T", T, "CO2") for key in ("Hmolar", "Dmolar"))
+    for inputs in (
+        ("--p", "1pc", "--T", "1.2 Tc"),
+        ("--p", p, "--h", f"{h / 1000}kJ/mol"),
+        ("--p", p, "--rho", f"{rho / 1000} mol/L"),
+    ):
+        done = props("molar", *inputs)
+        assert columns(done)["T [K]"] == pytest.approx([T]) and not done.err
+    for basis in ("molar", "reduced"):  # The output, fed back
+        Path("out.csv").write_text(props(basis, "--p", p, "--h", f"{h}J/mol", "--outputs", "c").out)
+        again = props("mass", "--points", "out.csv")
+        assert columns(again)["T [K]"] == pytest.approx([T])
+
+
+def test_a_temperature_difference_is_a_step_only(cli):
+    steps = cli("props", AIR_CONFIG, "--p", "1bar", "--T", "300 deg K:320K:18delta_degF", "--csv")
+    assert columns(steps)["T [K]"] == pytest.approx([300, 310, 320])
+    assert "difference" in cli("props", AIR_CONFIG, "--p", "1bar", "--T", "300delta_degC").err

@@ -1,0 +1,46 @@
+"""The commands compare and study."""
+
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from CoolProp.CoolProp import PropsSI
+from matplotlib.image import imread
+from support import AIR_CONFIG, ROOT
+
+import lutgen
+
+
+def test_compare_tabulates_and_plots_deviations(cli):
+    methane = ROOT / "configs" / "methane-lk.toml"
+    done = cli("compare", methane, "--eos", "ideal,pr,LK", "--plot", "m.png")
+    rows = {
+        cells[1].strip(): cells[3]
+        for cells in (line.split("|") for line in done.out.splitlines() if line.startswith("|"))
+    }
+    worst = 100 * (1 - PropsSI("Z", "P", 5e6, "T", 220, "Methane"))
+    assert (
+        float(rows["ideal"].split("/")[1]) == pytest.approx(worst, abs=0.06)
+        and float(rows["lk"].split("/")[1]) < 1
+    )
+    assert imread("m.png").std() > 0.05
+
+
+def test_study_names_the_cheapest_table(cli):
+    done = cli(
+        "study", AIR_CONFIG, "--sizes", "16,64", "--meshes", "pT", "--target", "1e-4", "-o", "s"
+    )
+    assert "biquintic on a pT mesh of 4,096 nodes" in done.out
+    results = xr.load_dataset("s/study.nc").to_dataframe().set_index(["method", "setting"])
+    assert (results.error.xs(64, level=1) < results.error.xs(16, level=1) / 8).all()
+    assert (
+        results.consistency_residual["bicubic"].max()
+        < 1e-7
+        < results.consistency_residual["per-property bicubic (baseline)"].min()
+    )
+    assert (
+        len(Path("s/study.csv").read_text().splitlines()) == 9
+        and imread("s/study.png").std() > 0.05
+    )
+    refined = lutgen.study(AIR_CONFIG, tolerances=[1e-3], meshes=["rhoe"], methods=["bicubic"])
+    assert refined.error[0] < 1e-3 and refined.refined.all()

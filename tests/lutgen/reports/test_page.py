@@ -1,0 +1,47 @@
+"""The HTML report."""
+
+import html.parser
+import os
+import subprocess
+
+import pytest
+from support import ROOT, build, config, need
+
+
+@pytest.mark.slow
+def test_the_html_report_in_a_browser(cli, tmp_path):
+    need("chromium")
+    attack = "<script>document.title='owned'</script><img src=x onerror=alert(1)>"
+    settings = config(
+        "pr", {"CO2": 1}, "ph", p=(1e6, 5e6), T=(230, 400), fluid={"description": attack}
+    )
+    build(settings, "t.nc")
+    done = cli("report", "t.nc", "--html", "r.html", "--reference", ROOT / "configs" / "sco2.toml")
+    assert done.status == 0 and "deviations from coolprop" in done.out
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
+    page = subprocess.run(
+        ["chromium", *flags, "--dump-dom", (tmp_path / "r.html").as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=90,
+    ).stdout
+    tags, texts, parser = [], [], html.parser.HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed(page)
+    pictures = [attributes for tag, attributes in tags if tag == "img"]
+    assert attack in texts and not {"script", "link"} & {tag for tag, _ in tags}
+    assert all(picture["src"].startswith("data:image/png") for picture in pictures)
+    assert {"Error of rho", "Error of c", "Deviation of rho"} <= {
+        picture["alt"] for picture in pictures
+    }
+    assert {"Pass.", "Consistency", "Speed"} <= set(texts) and texts.count("pass") == 18

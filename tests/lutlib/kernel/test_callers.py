@@ -1,0 +1,180 @@
+"""C, C++ and Fortran callers against Python, with and without floating-point traps."""
+
+import os
+import re
+import subprocess
+
+import pytest
+from compiling import KERNEL, PROGRAMS, STRICT, assert_agrees_with_python
+from damage import DAMAGES, FIXTURE
+from support import ROOT, run
+
+import lutlib
+from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES
+
+
+@pytest.fixture(scope="module")
+def prefix(sdk, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prefix")
+    run(
+        "cmake",
+        "-S",
+        sdk,
+        "-B",
+        sdk / "build",
+        f"-DCMAKE_C_FLAGS={' '.join(STRICT)}",
+        "-DCMAKE_Fortran_FLAGS=-std=f2008 -Wall -Werror",
+    )
+    run("cmake", "--build", sdk / "build", "-j2")
+    run("cmake", "--install", sdk / "build", "--prefix", folder)
+    return folder
+
+
+def pkg_config(prefix, name):
+    path = next(prefix.glob("lib*/**/pkgconfig"))
+    return run(
+        "pkg-config", "--cflags", "--libs", name, env=os.environ | {"PKG_CONFIG_PATH": str(path)}
+    ).split()
+
+
+def test_cpp_and_fortran_through_pkg_config(prefix, tmp_path):
+    run(
+        "c++",
+        "-x",
+        "c++",
+        *STRICT,
+        PROGRAMS / "caller.c",
+        "-x",
+        "none",
+        *pkg_config(prefix, "realgas_lut"),
+        "-o",
+        tmp_path / "cpp",
+    )
+    run(
+        "gfortran",
+        "-std=f2008",
+        "-Wall",
+        "-Werror",
+        "-fcheck=all",
+        PROGRAMS / "caller.f90",
+        *pkg_config(prefix, "realgas_lut_fortran"),
+        "-o",
+        tmp_path / "fortran",
+    )
+    for program in ("cpp", "fortran"):
+        assert_agrees_with_python(tmp_path / program, FIXTURE)
+
+
+def test_a_compiled_in_table_needs_no_library(sdk, cli, tmp_path):
+    assert cli("export", FIXTURE, "--format", "c", "--name", "test", "-o", "table.c").status == 0
+    run(
+        "cc",
+        "-std=c99",
+        *STRICT,
+        "-DCOMPILED_IN",
+        f"-I{sdk}",
+        PROGRAMS / "caller.c",
+        "table.c",
+        *sdk.glob("rgl_*.c"),
+        "-lm",
+        "-o",
+        "caller",
+    )
+    assert_agrees_with_python(tmp_path / "caller", FIXTURE)
+
+
+def test_the_example_loops_through_find_package(prefix, shipped, tmp_path):
+    run("cmake", "-S", ROOT / "examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", tmp_path)
+    air = shipped("air").engine
+
+    def printed(program):
+        return [
+            float(number)
+            for number in re.findall(r"\d+\.\d+", run(tmp_path / program, shipped("air").path))
+        ]
+
+    p, T, _ = printed("pipe")
+    inlet, outlet = air.state(p=2e6, T=400.0), air.state(p=p, T=T)
+    assert (outlet.h - inlet.h, 2e6 - p) == pytest.approx(
+        (5e5, 300**2 * (outlet.v - inlet.v)), rel=1e-4
+    )
+    p, T = printed("cooling")
+    assert air.state(p=p, T=T).rho == pytest.approx(11, rel=1e-5) and 500 < T < 700
+
+
+@pytest.fixture(scope="module")
+def trapping(sdk, prefix, tmp_path_factory):
+    """traps.c with the kernel at -O3, at -O0, and with <fenv.h> as on other processors."""
+    folder = tmp_path_factory.mktemp("traps")
+    compiler = ("cc", "-std=c99", *STRICT, f"-I{sdk}", "-DRGL_WITH_NETCDF")
+    run(*compiler, "-O0", "-c", PROGRAMS / "traps.c", *sdk.glob("rgl_*.c"), cwd=folder)
+    library = pkg_config(prefix, "realgas_lut")
+    kernels = {
+        "-O3": library,
+        "-O0": [*folder.glob("rgl_*.o"), "-lnetcdf", "-lm"],
+        "fenv": ["-O3", "-DRGL_PORTABLE_FENV", sdk / "rgl_lookup.c", *library],
+    }
+    for name, kernel in kernels.items():
+        run(*compiler, folder / "traps.o", *kernel, "-o", folder / name)
+    return folder
+
+
+def assert_never_traps(program, path, spoiled_copies=0):
+    compared, answered = map(int, run(program, path, spoiled_copies).split())
+    assert compared > answered > 2000
+
+
+@pytest.mark.parametrize("kernel", ["-O3", "-O0", "fenv"])
+def test_no_call_traps_or_changes_the_environment(trapping, kernel):
+    assert_never_traps(trapping / kernel, FIXTURE, spoiled_copies=10)
+
+
+@pytest.mark.parametrize("name", ["air", "air-rhoe", "co2-transcritical-pr"])
+def test_no_kind_of_mesh_traps(trapping, shipped, name):
+    assert_never_traps(trapping / "-O3", shipped(name).path, spoiled_copies=30)
+
+
+def test_no_damaged_file_traps(trapping, tmp_path):
+    for name, damage in DAMAGES.items():
+        damage.apply(tmp_path / name)
+    printed = run(trapping / "-O3", FIXTURE, 0, *DAMAGES, cwd=tmp_path).split()
+    assert list(map(int, printed[:-2])) == [damage.c_status for damage in DAMAGES.values()]
+
+
+def test_a_compiled_in_table_never_traps(sdk, prefix, cli):
+    assert cli("export", FIXTURE, "--format", "c", "--name", "test", "-o", "table.c").status == 0
+    library = pkg_config(prefix, "realgas_lut")
+    run("cc", "-DCOMPILED_IN", f"-I{sdk}", PROGRAMS / "traps.c", "table.c", *library)
+    assert_never_traps("./a.out", FIXTURE)
+
+
+@pytest.mark.parametrize("module_flags", ["-O0", "-O3 -fdefault-integer-8 -fdefault-real-8"])
+def test_fortran_with_any_default_kinds_and_traps(sdk, prefix, tmp_path, module_flags):
+    compiler = ("gfortran", "-std=f2008", "-Wall", "-Werror", "-fcheck=all")
+    run(*compiler, *module_flags.split(), "-c", sdk / "realgas_lut.f90", cwd=tmp_path)
+    library = ("realgas_lut.o", *pkg_config(prefix, "realgas_lut")[1:])  # Without its own module.
+    expected = lutlib.open_table(FIXTURE).state(p=2e6, h=4.7e5)
+    for flags in ("-O3", "-fdefault-integer-8", "-O3 -fdefault-integer-8 -fdefault-real-8"):
+        caller = (*compiler, *flags.split(), "-ffpe-trap=invalid,zero,overflow")
+        run(*caller, PROGRAMS / "kinds.f90", *library, cwd=tmp_path)
+        status, rho = run(tmp_path / "a.out", FIXTURE).split()
+        assert (int(status), float(rho)) == (expected.status, pytest.approx(expected.rho, 1e-12))
+        run(*caller, "-fsyntax-only", ROOT / "examples" / "cooling.f90", cwd=tmp_path)
+
+
+def test_the_library_has_no_global_state_and_never_prints_or_exits(prefix):
+    symbols = subprocess.run(
+        ["nm", next(prefix.glob("lib*/**/librealgas_lut.a"))], capture_output=True, text=True
+    ).stdout
+    assert not re.findall(r" [bBC] \w+| U (?:f?printf|puts|exit|abort)$", symbols, re.MULTILINE)
+
+
+def test_c_fortran_and_python_share_their_constants():
+    header, module = ((KERNEL / name).read_text() for name in ("realgas_lut.h", "realgas_lut.f90"))
+    codes = dict(re.findall(r"RGL_(\w+) = (\d+)", header))
+    assert codes == dict(re.findall(r":: RGL_(\w+) = (\d+)", module))
+    names = [*enumerate(PROPERTIES), *enumerate(map("_".join, INPUT_PAIRS))]
+    names += [(int(item), item.name) for item in (*lutlib.Status, *lutlib.Phase) if item >= 0]
+    assert all(int(codes[name.upper()]) == code for code, name in names)
+    assert f"VERSION {lutlib.__version__} " in (KERNEL / "CMakeLists.txt").read_text()

@@ -1,0 +1,105 @@
+"""The kernel and its reader under the address and undefined-behaviour sanitizers."""
+
+import errno
+import os
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+from awkward_files import LOCKS, ODD_NAMES, make_folder_for, pad_until_mapped
+from compiling import PROGRAMS, STRICT, assert_agrees_with_python
+from damage import DAMAGES, FIXTURE
+from support import run
+
+import lutlib
+from lutgen.tables.writer import write_table
+
+pytestmark = pytest.mark.slow
+
+SANITIZERS = (
+    "-g1",
+    "-O1",
+    "-fsanitize=address,undefined,float-cast-overflow",
+    "-fno-sanitize-recover=all",
+)
+
+
+@pytest.fixture(scope="module")
+def sanitized(sdk):
+    """Compile a C program with the kernel under the sanitizers."""
+    compile_one = ("cc", "-std=c99", *STRICT, *SANITIZERS, "-DRGL_WITH_NETCDF", "-c")
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda source: run(*compile_one, source, cwd=sdk), sdk.glob("rgl_*.c")))
+
+    def link(name):
+        run(
+            "cc",
+            "-std=c99",
+            *STRICT,
+            *SANITIZERS,
+            f"-I{sdk}",
+            PROGRAMS / f"{name}.c",
+            *sdk.glob("*.o"),
+            "-lnetcdf",
+            "-lm",
+            "-o",
+            sdk / name,
+        )
+        return sdk / name
+
+    return {name: link(name) for name in ("caller", "corrupt")}
+
+
+@pytest.mark.parametrize("name", ["air", "air-rhoe", "sco2", "orc-mm"])
+def test_c_under_the_sanitizers(sanitized, shipped, name):
+    assert_agrees_with_python(sanitized["caller"], shipped(name).path)
+
+
+def status_of_opening(sanitized, path):
+    # HDF5 leaks when it fails to open a file.
+    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
+    return int(run(sanitized["caller"], path, input="", env=environment).split()[0])
+
+
+@pytest.mark.parametrize("name", DAMAGES)
+def test_c_names_each_damage(sanitized, tmp_path, name):
+    DAMAGES[name].apply(path := tmp_path / "table.nc")
+    assert status_of_opening(sanitized, path) == DAMAGES[name].c_status
+
+
+def test_c_opens_any_name(sanitized, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ODD_NAMES:
+        shutil.copy(FIXTURE, make_folder_for(name))
+        assert status_of_opening(sanitized, name) == 0, ascii(name)
+        os.remove(name)
+
+
+@pytest.mark.parametrize("lock", LOCKS)
+def test_c_opens_a_locked_table(sanitized, tmp_path, lock):
+    with LOCKS[lock](path := shutil.copy(FIXTURE, tmp_path)):
+        assert status_of_opening(sanitized, path) == 0
+
+
+def test_c_opens_a_file_too_large_to_copy(sanitized, tmp_path):
+    pad_until_mapped(path := shutil.copy(FIXTURE, tmp_path))
+    assert_agrees_with_python(sanitized["caller"], path)
+
+
+def test_c_leaves_the_systems_reason_in_errno(sanitized, tmp_path):
+    (tmp_path / "text").write_text("p,T")
+    for name, reason in (("none", errno.ENOENT), (".", errno.EISDIR), ("text", 0)):
+        assert run(sanitized["caller"], tmp_path / name, input="").endswith(f"errno {reason}\n")
+
+
+def test_c_reads_format_2(sanitized, tmp_path):
+    data = replace(lutlib.open_table(FIXTURE)._data, cut_status=int(lutlib.Status.SOLID))
+    write_table(data, path := tmp_path / "table.nc")
+    assert_agrees_with_python(sanitized["caller"], path)
+
+
+def test_spoiled_numbers_never_crash_the_kernel(sanitized):
+    refused, served = map(int, re.findall(r"\d+", run(sanitized["corrupt"], FIXTURE, 100)))
+    assert refused and served

@@ -1,0 +1,54 @@
+"""The wheel works outside the checkout and without the extras, and imports stay light."""
+
+import os
+import shutil
+import sys
+import zipfile
+
+import pytest
+from support import ROOT, run
+
+
+def test_lutlib_and_help_load_nothing_heavy(shipped):
+    heavy = {"numpy", "scipy", "xarray", "dask", "pydantic", "lutgen"}
+    loaded = f"print(sorted({heavy} & set(sys.modules)))"
+    code = f"import sys, lutlib; lutlib.open_table(sys.argv[1]).state(p=[1e6], T=600); {loaded}"
+    assert run(sys.executable, "-c", code, shipped("air").path).strip() == "['numpy']"
+    code = f"import sys, atexit; atexit.register(lambda: {loaded})\n"
+    code += "from lutgen.cli.main import main; main(['--help'])"
+    assert run(sys.executable, "-c", code).splitlines()[-1] == "['lutgen']"
+
+
+JOB = """
+import sys
+sys.modules.update(dict.fromkeys(["CoolProp", "chemicals", "distributed"]))
+import lutlib
+from lutgen.cli.main import main
+assert lutlib.__file__.startswith(sys.argv[1])
+for command in ("init air", "build air.toml -o air.nc", "report air.nc", "sdk lut"):
+    assert main(command.split()) == 0
+"""
+
+
+@pytest.mark.slow
+def test_the_wheel_runs_the_main_job(tmp_path):
+    source, site, work = (tmp_path / name for name in ("source", "site", "work"))
+    shutil.copytree(
+        ROOT,
+        source,
+        ignore=shutil.ignore_patterns(".*", "build", "*.so", "*.egg-info", "__pycache__"),
+    )
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, source)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    work.mkdir()
+    assert "Every tolerance holds" in run(
+        sys.executable, "-c", JOB, site, cwd=work, env=os.environ | {"PYTHONPATH": str(site)}
+    )
+    assert all(
+        (site / name).exists()
+        for name in ("lutlib/py.typed", "lutgen/py.typed", "lutgen/reports/page.html")
+    )
+    assert {path.name for path in (work / "lut").iterdir()} == {
+        path.name for path in (ROOT / "lutlib" / "kernel").glob("*.*")
+    }
