@@ -65,6 +65,16 @@ def test_links_lead_somewhere(page):
             ]
 
 
+def test_the_files_that_contributing_names_exist():
+    """A path there may start from the root, or from any folder of the two packages."""
+    text = (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8")
+    packages = [ROOT / "lutgen", ROOT / "lutlib"]
+    folders = [ROOT, *(folder for package in packages for folder in package.glob("**/"))]
+    named = re.findall(r"`([\w/]+(?:/|\.py|\.c|\.h))`", text)
+    assert len(named) > 50
+    assert [name for name in named if not any((at / name).exists() for at in folders)] == []
+
+
 def test_every_page_and_property_is_listed():
     readme, properties = (
         PAGES[0].read_text(encoding="utf-8"),
