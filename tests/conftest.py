@@ -17,8 +17,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("compiling", "exported", "table_checks")
 
-# These shipped configs take half a minute or more to build, so only slow tests may use them.
-LONG_BUILDS = ("steam", "co2-transcritical", "wet-steam")
+# These shipped configs take 20 to 100 seconds to build, so only slow tests may use them.
+LONG_BUILDS = ("steam", "co2-transcritical", "wet-steam", "air-cold")
 
 
 @pytest.fixture(scope="session")

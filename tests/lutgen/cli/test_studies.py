@@ -26,6 +26,7 @@ def test_compare_tabulates_and_plots_deviations(cli):
     assert imread("m.png").std() > 0.05
 
 
+@pytest.mark.slow
 def test_study_names_the_cheapest_table(cli):
     done = cli(
         "study", AIR_CONFIG, "--sizes", "16,64", "--meshes", "pT", "--target", "1e-4", "-o", "s"

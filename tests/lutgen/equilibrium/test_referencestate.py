@@ -108,6 +108,7 @@ def test_coolprops_own_setting_does_not_move_the_zero(moved_zero, composition):
         assert (found.h, found.s) == pytest.approx((expected.h, expected.s), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_table_keeps_and_records_its_zero(moved_zero, tmp_path):
     settings = config("coolprop", {"R134a": 1}, "pT", p=(1e5, 3e5), T=(300, 400))
     default = PropsSI("H", "P", 2e5, "T", 350, "R134a")

@@ -45,6 +45,7 @@ def assert_builds(stage, table, checksum):
     assert lutlib.open_table(table).checksum == checksum
 
 
+@pytest.mark.slow
 @linux_only
 @pytest.mark.parametrize("start", STARTS)
 def test_a_worker_killed_while_it_writes_its_result_changes_nothing(job, tmp_path, start):
@@ -53,6 +54,7 @@ def test_a_worker_killed_while_it_writes_its_result_changes_nothing(job, tmp_pat
         assert_builds(stage, tmp_path / "t.nc", job[1])
 
 
+@pytest.mark.slow
 @linux_only
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
 def test_an_interrupted_build_resumes(job, tmp_path, cli, ending):
@@ -74,6 +76,7 @@ def test_an_interrupted_build_resumes(job, tmp_path, cli, ending):
     assert sorted(os.listdir()) == ["stage", "t.nc"]
 
 
+@pytest.mark.slow
 @linux_only
 def test_a_build_in_the_background_of_a_script_ignores_ctrl_c(job, tmp_path):
     """A shell starts such a job with SIGINT ignored, since Ctrl-C is meant for the foreground."""
@@ -84,6 +87,7 @@ def test_a_build_in_the_background_of_a_script_ignores_ctrl_c(job, tmp_path):
         assert_builds(stage, tmp_path / "t.nc", job[1])
 
 
+@pytest.mark.slow
 @linux_only
 def test_chunks_of_another_config_are_not_reused(job, tmp_path, cli):
     with staged_build(job[0], tmp_path, "--workers=1", moments=["saved"]) as stage:

@@ -21,12 +21,13 @@ def test_the_sheets_and_the_logarithm_join_smoothly(shipped):
         assert one.c[single] == pytest.approx(other.c[single], rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("eos", "fluid", "p_max", "T_max"),
     [
         ("coolprop", "R134a", 1e5, 280),
         ("coolprop", "ParaHydrogen", 4e5, 40),
-        pytest.param("iapws-if97", "Water", 1e5, 420, marks=pytest.mark.slow),
+        ("iapws-if97", "Water", 1e5, 420),
     ],
 )
 def test_the_lowest_temperature_and_low_pressure_liquids(tmp_path, eos, fluid, p_max, T_max):

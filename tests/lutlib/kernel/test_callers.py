@@ -37,6 +37,7 @@ def pkg_config(prefix, name):
     ).split()
 
 
+@pytest.mark.slow
 def test_cpp_and_fortran_through_pkg_config(prefix, tmp_path):
     run(
         "c++",
@@ -83,6 +84,7 @@ def test_a_compiled_in_table_needs_no_library(sdk, cli, tmp_path):
     assert_agrees_with_python(tmp_path / "caller", FIXTURE)
 
 
+@pytest.mark.slow
 def test_the_example_loops_through_find_package(prefix, shipped, tmp_path):
     run("cmake", "-S", ROOT / "examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", tmp_path)
@@ -125,16 +127,19 @@ def assert_never_traps(program, path, spoiled_copies=0):
     assert compared > answered > 2000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", ["-O3", "-O0", "fenv"])
 def test_no_call_traps_or_changes_the_environment(trapping, kernel):
     assert_never_traps(trapping / kernel, FIXTURE, spoiled_copies=10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["air", "air-rhoe", "co2-transcritical-pr"])
 def test_no_kind_of_mesh_traps(trapping, shipped, name):
     assert_never_traps(trapping / "-O3", shipped(name).path, spoiled_copies=30)
 
 
+@pytest.mark.slow
 def test_no_damaged_file_traps(trapping, tmp_path):
     for name, damage in DAMAGES.items():
         damage.apply(tmp_path / name)
@@ -142,6 +147,7 @@ def test_no_damaged_file_traps(trapping, tmp_path):
     assert list(map(int, printed[:-2])) == [damage.c_status for damage in DAMAGES.values()]
 
 
+@pytest.mark.slow
 def test_a_compiled_in_table_never_traps(sdk, prefix, cli):
     assert cli("export", FIXTURE, "--format", "c", "--name", "test", "-o", "table.c").status == 0
     library = pkg_config(prefix, "realgas_lut")
@@ -149,6 +155,7 @@ def test_a_compiled_in_table_never_traps(sdk, prefix, cli):
     assert_never_traps("./a.out", FIXTURE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module_flags", ["-O0", "-O3 -fdefault-integer-8 -fdefault-real-8"])
 def test_fortran_with_any_default_kinds_and_traps(sdk, prefix, tmp_path, module_flags):
     compiler = ("gfortran", "-std=f2008", "-Wall", "-Werror", "-fcheck=all")
@@ -163,6 +170,7 @@ def test_fortran_with_any_default_kinds_and_traps(sdk, prefix, tmp_path, module_
         run(*caller, "-fsyntax-only", ROOT / "examples" / "cooling.f90", cwd=tmp_path)
 
 
+@pytest.mark.slow
 def test_the_library_has_no_global_state_and_never_prints_or_exits(prefix):
     symbols = subprocess.run(
         ["nm", next(prefix.glob("lib*/**/librealgas_lut.a"))], capture_output=True, text=True

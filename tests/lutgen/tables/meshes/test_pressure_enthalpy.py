@@ -8,6 +8,7 @@ import lutgen
 from lutlib import OutOfRangeError, Phase
 
 
+@pytest.mark.slow
 def test_narrow_rows_keep_a_cold_liquids_speed_of_sound(tmp_path):
     """Such rows arise near pc. Rounding in s must not become compressibility."""
     mesh = {"p": (4.0e6, 4.4e6, 300), "T": (90, 110, 40), "interpolation": {"method": "biquintic"}}

@@ -18,6 +18,7 @@ def test_liquid_oxygen(tmp_path):
     assert table.state(p=p, T=T).rho == pytest.approx(PropsSI("D", "P", p, "T", T, "O2"), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inputs", ["pT", "ph", "rhoe"])
 def test_a_range_that_reaches_into_the_solid(tmp_path, inputs):
     table = build(config("pr", {"N2": 1}, inputs, p=(5e6, 2e7), T=(60, 90)), tmp_path / "t.nc")
@@ -64,6 +65,7 @@ def test_co2_across_its_triple_point_keeps_the_record_of_every_pair(tmp_path):
     assert_records_hold(table, source.state(p=p[fluid], T=T[fluid]))
 
 
+@pytest.mark.slow
 def test_a_range_whose_corner_is_the_triple_point(tmp_path):
     """There, rounding alone decides whether (p, T) names the liquid or the vapour."""
     source = engine("pr", {"N2": 1})
