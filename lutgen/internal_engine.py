@@ -40,6 +40,7 @@ class InternalEngine(Engine):
         limits: the model's range, and where the solid, the dew point or the spinodal cuts it.
         saturation_curve: where both branches have the same Gibbs energy; None without a liquid.
         two_phase_region: the dome or the envelope; None if there is none.
+        has_envelope: whether that is a mixture's envelope, in which a table holds no states.
         unsound_from: from this pressure to the critical one, the model may be singular beside
             saturation. Infinite for most models.
         T_enhancement: below it, the conductivity has a critical part.
@@ -50,7 +51,7 @@ class InternalEngine(Engine):
         model, solver = self._model, self._solver
         self.fluid, self.traits, self.limits = self._fluid, model.traits, solver.limits
         self.saturation_curve = solver.homogeneous.curve
-        self.two_phase_region = solver.two_phase_region
+        self.two_phase_region, self.has_envelope = solver.two_phase_region, solver.has_envelope
         self.unsound_from, self.T_enhancement = model.unsound_from, model.T_enhancement
 
     def range_text(self) -> str:

@@ -9,9 +9,10 @@ import numpy as np
 from lutgen.equilibrium.saturation import SaturationCurve
 from lutgen.models.cubic import CubicMixture
 from lutlib.numerics.arrays import Floats, Integers, Mask
-from lutlib.numerics.roots import find_root
+from lutlib.numerics.roots import find_border, find_root
 
 _P_SCAN = (1e-2, 1e8)  # Pa
+_BOUND_HALVINGS = 34  # They narrow a step of the grid to about 1e-11 of its value.
 
 
 def _substitute(
@@ -185,11 +186,9 @@ class Envelope:
         found = hit[rows].any(axis=1) & (outward >= 0) & (outward < grid.shape[1])
         rows = rows[found]
         within, without = grid[rows, inward[found]], grid[rows, outward[found]]
-        for _ in range(34):
-            middle = 0.5 * (within + without)
-            splits = inside(values[rows], middle)
-            within, without = np.where(splits, middle, within), np.where(splits, without, middle)
         bounds: Any = np.full(2 * values.size, np.nan)
-        bounds[found] = without
+        bounds[found] = find_border(
+            lambda sought: ~inside(values[rows], sought), without, within, _BOUND_HALVINGS
+        )
         lower, upper = np.split(bounds, 2)
         return (lower, upper) if by_p else (upper, lower)

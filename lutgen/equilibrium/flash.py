@@ -95,9 +95,11 @@ class Flash:
         low, high = self.freezing.temperature(p), np.full(p.size, model.T_max)
         liquid = np.full(p.size, self.phase == "liquid")
         guess = np.full(p.size, np.sqrt(max(model.T_min, 100.0) * min(model.T_max, 2000.0)))
-        core, search = Core.missing(p.size), BranchSearch(low, high, guess, liquid)
+        search = BranchSearch(low, high, guess, liquid)
         if self.curve and not self.phase:
             core = self._split_at_saturation(self.curve, p, name, target, search)
+        else:
+            core = Core.missing(p.size)
         one = ~core.two_phase
         core[one] = self.on_branch(p[one], name, target[one], search.part(one))
         return self._name_solids(core)

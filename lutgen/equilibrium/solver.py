@@ -17,6 +17,7 @@ from lutgen.models.factory import ModelParts, mole_fractions, pair_parameters
 from lutlib.numerics.arrays import Floats, Mask
 from lutlib.quantities.status import Status
 
+_LEAST_T, _LEAST_RHO = 1e-9, 1e-20  # K and kg/m3. Searches divide by both, so neither may be 0.
 _SAME_TRIPLE_POINT = 0.01  # Data banks differ by up to this share of it.
 
 
@@ -46,11 +47,15 @@ class Solver:
         elif is_pure and flash.curve:
             self.two_phase_region = Dome(flash.curve)
 
+    @property
+    def has_envelope(self) -> bool:
+        return self.two_phase_region is not None and self.two_phase_region.is_envelope
+
     def range_text(self) -> str:
         """Say what the model holds, for an error message."""
         model, curve = self.homogeneous.model, self.homogeneous.curve
         text = f"the model holds {model.T_min:g} to {model.T_max:g} K, up to {model.p_max:g} Pa"
-        if curve and not (self.two_phase_region and self.two_phase_region.is_envelope):
+        if curve and not self.has_envelope:
             text += f", with saturation from {curve.T_low:g} to {curve.critical.T:g} K"
         if curve:
             text += ", and no solid"
@@ -63,8 +68,8 @@ class Solver:
         """Return each state with its status. With `clamp`, one beyond a limit moves onto it."""
         bounds = {
             "p": self.limits.p,
-            "T": (1e-9, np.inf),
-            "rho": (1e-20, np.inf),
+            "T": (_LEAST_T, np.inf),
+            "rho": (_LEAST_RHO, np.inf),
             "quality": (0, 1),
         }
         a, b = (

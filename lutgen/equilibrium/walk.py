@@ -37,7 +37,8 @@ def walk(model: Model, start: Core, targets: Mapping[str, Floats]) -> Core:
         dv, dT = core.v_p * dp + core.v_h * dh, core.T_p * dp + core.T_h * dh
         # The last step is applied linearly: a liquid's table needs its nodes to rounding.
         arrived = Core(core.rows.copy())
-        arrived.rows[:5] += np.nan_to_num([dp, dT, dv, dh, (dh - core.v * dp) / core.T])
+        last_step = np.nan_to_num([dp, dT, dv, dh, (dh - core.v * dp) / core.T])
+        arrived.rows[: len(last_step)] += last_step  # The first rows are p, T, v, h and s.
         result[index[reached]] = arrived[reached]
         too_long = np.maximum(
             abs(dv / core.v) / _LONGEST_V_STEP, abs(dT / core.T) / _LONGEST_T_STEP

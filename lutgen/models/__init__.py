@@ -1,1 +1,1 @@
-"""The models: each is one potential for one phase, and knows nothing of phase equilibrium."""
+"""The models: each is one potential for one phase. `lutgen.equilibrium` solves them."""

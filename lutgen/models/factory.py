@@ -23,6 +23,14 @@ from lutgen.models.virial import bwr_model, virial_model
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import TRANSPORT
 
+_ANY_DENSITY = 1e15  # mol/m3. An ideal gas has no limit, but a search needs one.
+# A user's function is tried up to this density in mol/m3 at this T in K, if no critical constants
+# are known; and otherwise at Tc, up to this many critical densities.
+_TRIAL_DENSITY, _TRIAL_T, _TRIAL_REDUCED_DENSITY = 1e5, 300.0, 6
+_TRIAL_STEPS = 4000
+_CRITICAL_GUESS = 0.85  # Of the true critical density; simple equations put theirs lower.
+_COLDEST_LIQUID = 0.3  # Of Tc, for a fluid without a triple point.
+
 
 @dataclass(frozen=True)
 class ModelParts:
@@ -121,10 +129,10 @@ def _real_gas(given: _Ingredients, notes: list[str]) -> Model:
     fluid, ideal, constants, residual = given.fluid, given.ideal, given.constants, given.residual
     x, species = ideal.fractions, list(fluid.species.values())
     if fluid.eos == "ideal":
-        return ResidualModel(ideal, _no_residual, 1e15)
+        return ResidualModel(ideal, _no_residual, _ANY_DENSITY)
     if constants is None:
         assert residual is not None
-        return ResidualModel(ideal, residual, _densest(residual, 1e5, 300.0))
+        return ResidualModel(ideal, residual, _densest(residual, _TRIAL_DENSITY, _TRIAL_T))
     if fluid.eos == "lk":
         return LeeKesler(ideal, constants, fluid.pseudocritical or "volume")
     if fluid.eos == "bwr":
@@ -134,7 +142,8 @@ def _real_gas(given: _Ingredients, notes: list[str]) -> Model:
         return virial_model(ideal, constants, species, pair_parameters(fluid), Bij)
     Tc, rho = float(x @ constants.Tc), 1 / float(x @ constants.vc)
     if residual is not None:
-        model = ResidualModel(ideal, residual, _densest(residual, 6 * rho, Tc), (0.85 * rho, Tc))
+        densest = _densest(residual, _TRIAL_REDUCED_DENSITY * rho, Tc)
+        model = ResidualModel(ideal, residual, densest, (_CRITICAL_GUESS * rho, Tc))
     elif given.cubic is not None:
         model = given.cubic.residual(x).model(ideal, Tc)
     else:
@@ -142,7 +151,7 @@ def _real_gas(given: _Ingredients, notes: list[str]) -> Model:
         model = barsuk_residual(constants, B, C, x).model(ideal, Tc)
     model.acentric = float(x @ constants.acentric)
     triple = species[0].T_triple if len(species) == 1 else None
-    model.T_triple = triple if triple and triple < Tc else 0.3 * Tc
+    model.T_triple = triple if triple and triple < Tc else _COLDEST_LIQUID * Tc
     return model
 
 
@@ -162,7 +171,7 @@ def _no_residual(rho: Jet, T: Jet) -> float:
 
 def _densest(residual: ResidualFunction, limit: float, T: float) -> float:
     """Return the molar density, up to a limit, below which a user's function is finite."""
-    rho = np.linspace(0, limit, 4001)[1:]
+    rho = np.linspace(0, limit, _TRIAL_STEPS + 1)[1:]
     with np.errstate(all="ignore"):
         alpha = Jet({}, 2) + residual(*Jet.variables(rho, np.full(rho.size, T), 2))
     finite = np.logical_and.accumulate(np.isfinite(alpha.value + 0 * rho))

@@ -105,7 +105,7 @@ class _Study:
                 mesh[name]["spacing"] = "log"
         config = load_config({"fluid": self._config.fluid, "mesh": mesh, "interpolation": settings})
         check_size(config)
-        return tabulate(config, self._engine, Execution())
+        return Table(tabulate(config, self._engine, Execution()))
 
     def measure(self, look_up: Callable[..., Any], kind: str) -> dict[str, float]:
         """Errors and times of anything that answers the mesh's own inputs."""

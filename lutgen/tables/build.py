@@ -23,12 +23,12 @@ from lutgen.tables.refinement.stages import refine
 from lutgen.tables.refinement.trial import Trials
 from lutgen.tables.writer import write_table
 from lutlib import Table, __version__
-from lutlib.fileformat.tabledata import DEGREES, size_fault
+from lutlib.fileformat.tabledata import TableData, size_fault
 from lutlib.lookup.table import data_of
 from lutlib.quantities.properties import FIRST_ORDER
 
 # An inversion accepts a state on the edge that misses its inputs by this many times the table's
-# own error, which two properties and their conditioning may add up to; but never by more than 10 %.
+# own error, but never by more than 10 %. Otherwise that error alone could put an edge out of range.
 _SLACK_IN_ERRORS, _LARGEST_SLACK = 4, 0.1
 # The states that stand for an engine: a grid from a thin gas, and no hotter than any use.
 _FINGERPRINT_SIZE, _FINGERPRINT_LOWEST_P, _FINGERPRINT_HIGHEST_T = 7, 1e3, 3e3
@@ -75,7 +75,7 @@ def build_file(
     engine = InternalEngine(config.fluid, residual)
     store = ChunkStore(path, _fingerprint(config, engine))
     try:
-        data = data_of(tabulate(config, engine, replace(execution, store=store)))
+        data = tabulate(config, engine, replace(execution, store=store))
     except (ConfigError, ToleranceError):
         store.discard()
         raise
@@ -86,24 +86,23 @@ def build_file(
     return Table(replace(data, checksum=checksum))
 
 
-def tabulate(config: Config, engine: InternalEngine, execution: Execution) -> Table:
+def tabulate(config: Config, engine: InternalEngine, execution: Execution) -> TableData:
     """Build and measure a table in memory."""
     assert config.mesh is not None
     kind = MESH_KINDS[config.mesh.inputs](engine, config.mesh, config.interpolation.tolerance)
     if jump := kind.region.jump_warning:
         execution.tell(f"refinement fails if it meets a jump: {jump}")
     with open_workers(engine, execution) as workers:
-        degree = DEGREES[config.interpolation.method]
-        nodes, survey = refine(Trials(kind, degree, _recorded(config, engine), workers), config)
+        trials = Trials(kind, config.interpolation.method, _recorded(config, engine), workers)
+        nodes, survey = refine(trials, config)
         report = survey.report()
     largest_error = max(report.max_error[name] for name in FIRST_ORDER)
-    measured = replace(
+    return replace(
         data_of(survey.table),
         error_report=report.to_dict(),
         edge_slack=min(_SLACK_IN_ERRORS * largest_error, _LARGEST_SLACK),
         nodes=node_properties(engine, survey.table, nodes),
     )
-    return Table(measured)
 
 
 def check_size(config: Config) -> None:

@@ -12,6 +12,7 @@ from scipy.ndimage import binary_dilation
 
 from lutgen.tables.meshes.kind import MeshKind
 from lutgen.tables.nodes import MeshNodes
+from lutgen.tables.splines import SLOPE_NODES
 from lutlib import Status, Table
 from lutlib.accuracy.comparison import Doubt, by_name, tolerances
 from lutlib.accuracy.sampling import cell_numbers
@@ -21,7 +22,9 @@ from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Mask
 from lutlib.quantities.properties import TRANSPORT
 
-_SURFACE_REACH = 2  # A surface's slope at a node rests on this many nodes to each side.
+_SURFACE_REACH = (
+    SLOPE_NODES // 2
+)  # A surface's slope at a node rests on this many nodes to each side.
 # A cell near the critical point keeps its flag if a sample in or beside it has this share of the
 # tolerance. The rest is room for the states between the samples.
 _CLOSE_TO_TOLERANCE = 0.7

@@ -15,6 +15,7 @@ from lutlib.numerics.arrays import Floats, Integers, Mask
 from lutlib.quantities.properties import SURFACES, TRANSPORT
 from lutlib.quantities.status import Status
 
+_PACKED_ROWS = CORE_ROWS + len(SURFACES) + 2  # The last two: enhancement, and transport doubt.
 _NODES_AT_ONCE = 2**20  # Bounds the memory of the requests, beside that of the results.
 
 
@@ -36,7 +37,7 @@ class NodeValues:
 
     @classmethod
     def unknown(cls, *shape: int) -> "NodeValues":
-        return cls(np.full((CORE_ROWS + len(SURFACES) + 2, *shape), np.nan))
+        return cls(np.full((_PACKED_ROWS, *shape), np.nan))
 
     def core(self, rows: slice | Integers) -> Core:
         """Return the states of some rows of nodes, one row after the other."""

@@ -1,4 +1,4 @@
-"""The sheets of a table: each is one smooth surface over a part of the region.
+"""The sheets of a table: each is one smooth potential over a part of the region.
 
 No polynomial can span a change of phase. So the liquid has a sheet of its own, on the same mesh as
 the main sheet. To add a sheet, subclass `Sheet` and list it in `plan_sheets`.
@@ -26,6 +26,7 @@ _ROWS_BEYOND = 2  # Rows of nodes past a sheet's last cell, on which that cell s
 # cell. Its potential is fitted on knots at least this share of the critical pressure apart.
 _LIQUID_KNOT_GAP = 4e-3
 _LAST_GAP = 0.3  # Of that gap. A knot is left out if it would make the last interval narrower.
+_FULL_GAP = 1.001  # Of that gap: a knot this far out stays clear of the range's last row.
 _GAPS_TO_EVERY_ROW = 10  # Above this many gaps in p, rows are wide enough for each to be a knot.
 
 
@@ -41,7 +42,7 @@ class NodeRows(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet(ABC):
-    """Where one surface serves, and what its nodes are.
+    """Where one sheet serves, and what its nodes are.
 
     Attributes:
         rows: how many rows of cells it has, from the mesh's first.
@@ -161,7 +162,7 @@ def _liquid_node_rows(kind: MeshKind, p: Floats, all_knots_from: int) -> NodeRow
     assert kind.engine.critical is not None
     gap, knots = _LIQUID_KNOT_GAP * kind.engine.critical.p, [0]
     if p[-1] - p[0] < gap:  # The whole range is too narrow, so the second knot lies beyond it.
-        return NodeRows(np.append(p, p[0] + gap * 1.001), np.array([0, len(p)]))
+        return NodeRows(np.append(p, p[0] + gap * _FULL_GAP), np.array([0, len(p)]))
     for i in range(1, len(p)):
         roomy = p[i] - p[knots[-1]] >= gap and p[-1] - p[i] >= _LAST_GAP * gap
         if roomy or p[i] > _GAPS_TO_EVERY_ROW * gap or i >= min(all_knots_from, len(p) - 1):

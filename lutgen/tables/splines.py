@@ -13,14 +13,16 @@ from scipy.ndimage import distance_transform_edt
 
 from lutlib.numerics.arrays import Floats, Mask
 
+SLOPE_NODES = 5  # A derivative is taken from this many neighbouring nodes.
+
 
 def _column(values: Floats, like: Floats) -> Floats:
     return values.reshape(-1, *[1] * (like.ndim - 1))
 
 
 def derivative(x: Floats, f: Floats, order: int = 1) -> Floats:
-    """Differentiate at the nodes, by the polynomial through five neighbours."""
-    count = min(5, len(x))
+    """Differentiate at the nodes, by the polynomial through `SLOPE_NODES` neighbours."""
+    count = min(SLOPE_NODES, len(x))
     if count <= order:
         return np.zeros_like(f)
     window = np.clip(np.arange(len(x)) - count // 2, 0, len(x) - count)[:, None] + np.arange(count)

@@ -164,11 +164,12 @@ static PyType_Slot kernel_slots[] = {{Py_tp_new, (void *)kernel_new},
                                      {Py_tp_dealloc, (void *)kernel_dealloc},
                                      {Py_tp_methods, kernel_methods},
                                      {0, NULL}};
-static PyType_Spec kernel_spec = {"lutlib.lookup._kernel.Kernel", sizeof(Kernel), 0, Py_TPFLAGS_DEFAULT,
-                                  kernel_slots};
+static PyType_Spec kernel_spec = {"lutlib.lookup._kernel.Kernel", sizeof(Kernel), 0,
+                                  Py_TPFLAGS_DEFAULT, kernel_slots};
 static PyMethodDef module_methods[] = {{"lanes", lanes, METH_O, NULL}, {NULL, NULL, 0, NULL}};
 static PyModuleDef module_definition = {
-    PyModuleDef_HEAD_INIT, "lutlib.lookup._kernel", NULL, -1, module_methods, NULL, NULL, NULL, NULL};
+    PyModuleDef_HEAD_INIT, "lutlib.lookup._kernel", NULL, -1, module_methods,
+    NULL, NULL, NULL, NULL};
 
 PyMODINIT_FUNC PyInit__kernel(void) {
     PyObject *module = PyModule_Create(&module_definition), *type = PyType_FromSpec(&kernel_spec);

@@ -16,8 +16,7 @@ from lutlib.quantities.properties import SURFACES
 
 _FLOOR = 0.5  # Of the least known value. A continuation of transport must stay positive.
 _NEAREST_TO_END = 1e-3  # K. Closer to where the enhancement ends, its factor is 0 / 0.
-_SLOPE_WINDOW = 5  # A slope rests on this many nodes.
-_TWIST_BOUND = 3  # Times the bound of a slope: the most that keeps a bicubic's sign.
+_TWIST_BOUND = 3  # Times the bound of a slope. The mixed derivative moves the value less.
 
 
 class Surface:
@@ -80,7 +79,7 @@ class EnhancementFactor(Surface):
 
     def largest_change(self, f: Floats) -> Floats:
         """Away from any enhancement, the factor must not rise above zero."""
-        return np.where(maximum_filter(f, _SLOPE_WINDOW) > 0, np.inf, -f)
+        return np.where(maximum_filter(f, splines.SLOPE_NODES) > 0, np.inf, -f)
 
 
 def present_surfaces(engine: InternalEngine, sheets: list[SheetNodes]) -> dict[int, Surface]:

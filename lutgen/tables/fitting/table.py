@@ -39,7 +39,6 @@ def fit_table(kind: MeshKind, nodes: MeshNodes, degrees: Degrees, config: dict[s
         first_row = rows.stop
     no_band = np.empty(0), np.empty((0, 2, len(BAND_QUANTITIES), CURVE_TERMS))
     band_knots, band = region.band.curves if region.band else no_band
-    has_envelope = engine.two_phase_region and engine.two_phase_region.is_envelope
     T_critical, p_critical, rho_critical = engine.critical or (0.0, 0.0, 0.0)
     data = TableData(
         inputs=kind.name,
@@ -55,7 +54,7 @@ def fit_table(kind: MeshKind, nodes: MeshNodes, degrees: Degrees, config: dict[s
         band=band,
         log_rows=nodes.sheets[0].sheet.log_rows,
         surface_mask=sum(1 << number for number in present),
-        band_status=int(Status.INSIDE_PHASE_ENVELOPE if has_envelope else Status.OK),
+        band_status=int(Status.INSIDE_PHASE_ENVELOPE if engine.has_envelope else Status.OK),
         cut_status=int(region.cut_status),
         gas_constant=engine.gas_constant,
         molar_mass=engine.molar_mass,

@@ -51,7 +51,7 @@ class MeshKind(ABC):
     """
 
     name: ClassVar[str]  # The value of `inputs` in a config.
-    default_max_nodes: ClassVar[int] = 250_000  # About 100 MB, and minutes of work.
+    default_max_nodes: ClassVar[int] = 250_000  # Where refinement gives up, by default.
     holds_critical_point: ClassVar[bool] = False
 
     @np.errstate(all="ignore")

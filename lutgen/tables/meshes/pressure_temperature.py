@@ -56,7 +56,7 @@ class PressureTemperature(MeshKind):
     def singularity(self, tolerances: schema.Interpolation) -> str | None:
         engine, box, critical = self.engine, self.region.box, self.engine.critical
         # A mixture's own critical point lies inside its envelope, where states are flagged.
-        if critical is None or (engine.two_phase_region and engine.two_phase_region.is_envelope):
+        if critical is None or engine.has_envelope:
             return None
         T_low, T_high = engine.limits.held_temperatures(np.array([critical.p]), *box.T)
         held = box.p[0] <= critical.p <= box.p[1] and T_low[0] <= critical.T <= T_high[0]

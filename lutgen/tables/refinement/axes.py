@@ -6,10 +6,10 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.config.schema import Axis
+from lutgen.tables.splines import SLOPE_NODES
 from lutlib.numerics.arrays import Floats
 
 _GRADING = 0.2  # An interval may be this much wider than its neighbour.
-_FEWEST_NODES = 5  # A slope is taken from this many.
 _GEOMETRIC_VARIABLES = ("p", "rho")  # A gas varies with their logarithm.
 # The first mesh is just fine enough for its errors to show where nodes are needed.
 _FIRST_NODES, _FIRST_GEOMETRIC_NODES, _FIRST_NODES_PER_DECADE = 25, 9, 4
@@ -63,7 +63,7 @@ class MeshAxis:
 def _even_nodes(u: Floats, factors: Floats) -> Floats:
     """The neediest interval sets the spacing of all."""
     intervals = int(np.ceil(factors.max() * factors.size))
-    return np.linspace(u[0], u[-1], max(_FEWEST_NODES, intervals + 1))
+    return np.linspace(u[0], u[-1], max(SLOPE_NODES, intervals + 1))
 
 
 def _graded_nodes(u: Floats, factors: Floats) -> Floats:
@@ -77,5 +77,5 @@ def _graded_nodes(u: Floats, factors: Floats) -> Floats:
     width = np.minimum.accumulate((width + slope)[::-1])[::-1] - slope  # and to the left.
     intervals_so_far = np.append(0, np.cumsum(np.diff(fine) / width))
     total = intervals_so_far[-1]
-    count = max(_FEWEST_NODES, int(np.ceil(total - _COUNT_ROUNDING)) + 1)
+    count = max(SLOPE_NODES, int(np.ceil(total - _COUNT_ROUNDING)) + 1)
     return np.asarray(np.interp(np.linspace(0, total, count), intervals_so_far, fine))

@@ -44,12 +44,12 @@ class Refiner:
         watched: x and y, as two rows, of the states that failed a survey.
     """
 
-    def __init__(self, trials: Trials, settings: schema.Mesh, method: str) -> None:
-        self.trials, self._method = trials, method
+    def __init__(self, trials: Trials, settings: schema.Mesh) -> None:
+        self.trials = trials
         self.max_nodes = settings.max_nodes or trials.kind.default_max_nodes
         self._axes = _first_axes(trials, settings)
         self.free_axes = [k for k, axis in enumerate(self._axes) if not axis.fixed]
-        # A given axis is there to study its error, which no flag should hide.
+        # With a given axis, a miss in transport may be that axis' fault, so it is reported.
         rough = len(self.free_axes) == 2 and trials.kind.engine.traits.has_rough_transport
         self.schedule = Schedule(rough_transport=rough)
         self.watched = np.empty((2, 0))
@@ -68,16 +68,19 @@ class Refiner:
             factors[k], worst = need.factors, max(worst, need.worst)
         return Pass(nodes, factors, worst)
 
-    def obstacle(self, measured: Pass) -> str | None:
-        """Say why the mesh that a pass asks for cannot be the next, if it cannot."""
-        x, y = following = _mesh_of(self._following_axes(measured))
+    def can_advance(self, measured: Pass) -> bool:
+        return not self._obstacle(self._following_axes(measured))
+
+    def _obstacle(self, axes: list[MeshAxis]) -> str | None:
+        """Say why these axes cannot be the next mesh, if they cannot."""
+        x, y = following = _mesh_of(axes)
         if x.size * y.size > self.max_nodes:
             limit = f"mesh.max_nodes = {self.max_nodes:,}"
             return f"the next mesh, {following.size_text}, would pass {limit}"
         narrowest = min(np.diff(axis).min() / np.ptp(axis) for axis in (np.log(x), y))
         if narrowest < _NARROWEST_INTERVAL:
             return "the error does not fall as cells shrink"
-        return size_fault(x.size, y.size, self._method)
+        return size_fault(x.size, y.size, self.trials.method)
 
     def advance(self, measured: Pass) -> None:
         """Go on to the mesh that a pass asks for, or raise a `ToleranceError`.
@@ -85,8 +88,9 @@ class Refiner:
         If that mesh is too large, rough transport is given up first: the present mesh is then
         measured again, to see what it needs without.
         """
-        if not (obstacle := self.obstacle(measured)):
-            self._axes = self._following_axes(measured)
+        following = self._following_axes(measured)
+        if not (obstacle := self._obstacle(following)):
+            self._axes = following
         elif self.schedule.can_ignore_transport:
             self.schedule.ignores_transport = True
         else:
@@ -109,7 +113,7 @@ class Refiner:
         if kind.engine.critical and not kind.holds_critical_point:
             advice.append('near the critical point, use inputs = "ph"')
         general = "narrow the range, loosen the tolerances"
-        if self._method == "bicubic":
+        if self.trials.method == "bicubic":
             general += ', or use method = "biquintic"'
         advice.append(f"otherwise {general}" if advice else general)
         return ToleranceError(

@@ -9,9 +9,7 @@ import numpy as np
 READY, DONE = 0.7, 0.95
 
 _MOST_PASSES = 30
-_SHEDDING_PASSES = (
-    2  # No survey before these, in which a simple table loses nodes it has no use for.
-)
+_SHEDDING_PASSES = 2  # No survey before these, in which a simple table loses needless nodes.
 _PATIENT_PASSES = 12  # A mesh that is not ready by then is converging slowly, or not at all.
 # Intervals may merge in these first passes only; later, a mesh could swing to and fro. Noisy
 # transport makes it swing sooner.

@@ -36,7 +36,7 @@ def refine(trials: Trials, config: Config) -> Refined:
         ToleranceError: both axes are free, and yet the tolerances cannot be met.
     """
     assert config.mesh is not None
-    refiner = Refiner(trials, config.mesh, config.interpolation.method)
+    refiner = Refiner(trials, config.mesh)
     if len(refiner.free_axes) == 2:
         check_feasible(trials.kind, config.interpolation, refiner.max_nodes)
         refined = _refine_both_axes(refiner)
@@ -87,6 +87,6 @@ def _refine_one_axis(refiner: Refiner) -> MeshNodes:
     while True:
         measured = refiner.measure()
         is_ready = schedule.is_ready_for_survey(measured.worst.excess)
-        if is_ready or schedule.is_overdue or refiner.obstacle(measured):
+        if is_ready or schedule.is_overdue or not refiner.can_advance(measured):
             return measured.nodes
         refiner.advance(measured)

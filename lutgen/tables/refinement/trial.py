@@ -12,6 +12,7 @@ from lutgen.tables.nodes import MeshNodes, evaluate_nodes
 from lutlib import Table
 from lutlib.accuracy.comparison import ask_reference
 from lutlib.accuracy.survey import Survey
+from lutlib.fileformat.tabledata import DEGREES
 from lutlib.numerics.arrays import Floats
 
 
@@ -20,14 +21,18 @@ class Trials:
     """What stays the same from mesh to mesh.
 
     Attributes:
-        degree: that of the config's method.
+        method: "bicubic" or "biquintic".
         recorded: the config as the table records it.
     """
 
     kind: MeshKind
-    degree: int
+    method: str
     recorded: dict[str, Any]
     workers: Workers
+
+    @property
+    def degree(self) -> int:
+        return DEGREES[self.method]
 
     def nodes(self, mesh: Mesh) -> MeshNodes:
         self.workers.stage = f"{mesh.size_text} mesh"

@@ -55,14 +55,15 @@ class Bounds(ABC):
         transport_warning = engine.transport_warning(probe[probe.exists & ~probe.two_phase])
         rows = np.geomspace(*outline.x_limits, _ROWS_FOR_Y_LIMITS)
         low, high = outline.range(outline.fine_x(rows))
+        x_join = self._x_join(outline)
         return Region(
             **vars(outline),
             box=self._box,
             y_limits=self._box.given.get(outline.y_name, (float(low.min()), float(high.max()))),
             y_scale=float(np.nanmin(probe.T)) * self._y_per_kelvin,
             y_margin=self._margin,
-            x_join=self._x_join(outline),
-            x_logarithm=self._x_logarithm(outline, probe),
+            x_join=x_join,
+            x_logarithm=min(self._x_logarithm(outline, probe), x_join),
             jump_warning=jump_warning,
             notes=(*self._notes, *filter(None, (jump_warning, transport_warning))),
         )

@@ -105,7 +105,7 @@ class IsobarBounds(Bounds):
         gas_like = softness > _LEAST_GAS_LIKENESS * self._engine.gas_constant * probe.T
         first_dense = float(probe.p[on_main & ~gas_like].min(initial=np.inf))
         probe_step = (outline.x_limits[1] / outline.x_limits[0]) ** (1 / (PROBE_ROWS - 1))
-        return float(min(first_dense / probe_step, self._x_join(outline)))
+        return float(first_dense / probe_step)
 
 
 class TemperatureBounds(IsobarBounds):
