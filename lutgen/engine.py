@@ -86,9 +86,9 @@ class Engine(Source):
         phase that is absent has NaN; a supercritical fluid counts as a vapour. `out_of_range` is
         that of `state`.
         """
-        outputs = ("quality", "phase")
+        pair, outputs = input_pair(inputs), ("quality", "phase")
         state = self.state(**inputs, outputs=outputs, out_of_range=out_of_range)  # type: ignore[arg-type]
-        pair, status = input_pair(inputs), np.asarray(state.status)
+        status = np.asarray(state.status)
         first, second = (
             np.broadcast_to(as_floats(n, inputs[n]), status.shape).ravel() for n in pair
         )

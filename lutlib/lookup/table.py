@@ -3,10 +3,11 @@
 import copy
 import os
 from dataclasses import replace
-from functools import partial, wraps
+from functools import lru_cache, partial, wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lutlib.fileformat.reader import read_table
 from lutlib.fileformat.report import ErrorReport
@@ -24,6 +25,7 @@ from lutlib.lookup.threads import run_shared
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES, SURFACES
 from lutlib.quantities.status import TableFileError
+from lutlib.query.destination import Block
 from lutlib.query.request import Columns, Query
 from lutlib.query.source import Source
 from lutlib.query.state import State
@@ -31,6 +33,11 @@ from lutlib.query.state import State
 _CODES = {name: code for code, name in enumerate(PROPERTIES)}
 _CLAMP = 1
 _NO_WARM_START = np.empty(0)
+
+
+@lru_cache(maxsize=256)
+def _codes_of(names: tuple[str, ...]) -> NDArray[np.intc]:
+    return np.array([_CODES[name] for name in names], dtype=np.intc)
 
 
 class Table(Source):
@@ -121,18 +128,21 @@ class Table(Source):
     def _evaluate(self, query: Query, first: Floats, second: Floats) -> Columns:
         size = first.size
         values, status = np.empty((len(query.outputs), size)), np.empty(size, dtype=np.int8)
+        self._evaluate_into(query, first, second, Block(query.outputs, values, status))
+        return dict(zip(query.outputs, values, strict=True)) | {"status": status}
+
+    def _evaluate_into(self, query: Query, first: Floats, second: Floats, block: Block) -> None:
         arguments = (
             INPUT_PAIRS.index(query.pair),
             self._options | _CLAMP * (query.out_of_range == "clamp"),
-            np.array([_CODES[name] for name in query.outputs], dtype=np.intc),
+            _codes_of(block.names),
             first,
             second,
-            values,
-            status,
+            block.values,
+            block.status,
             _NO_WARM_START if query.warm_start is None else query.warm_start,
         )
-        run_shared(partial(self._kernel.batch, *arguments), size, query.threads)
-        return dict(zip(query.outputs, values, strict=True)) | {"status": status}
+        run_shared(partial(self._kernel.batch, *arguments), first.size, query.threads)
 
 
 def data_of(table: Table) -> TableData:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
 from lutlib.quantities.units import require_si
-from lutlib.query.request import Columns, Query, as_floats
+from lutlib.query.request import Columns, Query, as_floats, dtype_of
 
 
 def labelled_columns(
@@ -29,7 +29,7 @@ def labelled_columns(
         first,
         second,
         output_core_dims=[[] for _ in names],
-        output_dtypes=[np.int8 if name in ("phase", "status") else np.float64 for name in names],
+        output_dtypes=[dtype_of(name) for name in names],
         dask="parallelized",
         dask_gufunc_kwargs={"allow_rechunk": True},  # The inputs need not be chunked alike.
         keep_attrs=True,
