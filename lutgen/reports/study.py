@@ -3,7 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -30,6 +30,11 @@ from lutlib.quantities.properties import FIRST_ORDER, MESH_AXES
 BASELINES = {"bilinear (baseline)": 1, "per-property bicubic (baseline)": 3}
 _SECOND_ORDER = ("cp", "cv", "c")
 _STATES = 50_000
+_ENGINE_STATES = 10_000
+_TIMING_ROUNDS = 60
+_UNTIMED_NOTE = (
+    "baselines have no lookup_time or speedup: a time would measure scipy, and not the method"
+)
 _COLUMNS = {
     "mesh": ("", "mesh kind"),
     "method": ("", "interpolation; baselines fit each property by itself, with scipy"),
@@ -39,11 +44,17 @@ _COLUMNS = {
     "error": ("1", "largest error of p, T, rho, e, h and s at the common states"),
     "derivative_error": ("1", "largest error of cp, cv and c at the common states"),
     "consistency_residual": ("1", "largest relative residual of dh = T ds + v dp"),
-    "lookup_time": ("ns", "time for four outputs of one state, from Python, on one thread"),
+    "lookup_time": (
+        "ns",
+        "time for four outputs of one state, from Python, on one thread; NaN for a baseline",
+    ),
     "size": ("byte", "size of the data that those look-ups read"),
     "file_size": ("byte", "size of the table's file"),
     "build_time": ("s", "time to build and measure the table; for a baseline, to fit it alone"),
-    "speedup": ("1", "the direct engine's time for the same call, over lookup_time"),
+    "speedup": (
+        "1",
+        "the direct engine's time for the same call, over lookup_time; NaN for a baseline",
+    ),
 }
 
 
@@ -91,7 +102,7 @@ class _Study:
         if not kept.any():
             raise ConfigError(f"the range holds no single-phase state: {self._engine.range_text()}")
         self._truth = {name: values[kept] for name, values in vars(found).items()}
-        self._engine_times: dict[str, float] = {}
+        self._untimed: list[tuple[dict[str, Any], Callable[..., Any]]] = []  # Rows and look-ups.
         self._two_phase_share = float(np.mean(found.phase == Phase.TWO_PHASE))
         self._flagging_meshes: set[str] = set()
 
@@ -104,7 +115,7 @@ class _Study:
         if self._two_phase_share:
             share = f"{100 * self._two_phase_share:.3g} % of the random states have two phases"
             notes.insert(0, f"{share}; errors and look-up times are those of the rest")
-        return notes
+        return [*notes, _UNTIMED_NOTE]
 
     def table(self, kind: str, method: str, size: int | None, tolerance: float | None) -> Table:
         settings: dict[str, Any] = self._config.interpolation.model_dump() | {"method": method}
@@ -120,11 +131,15 @@ class _Study:
         check_size(config)
         return Table(tabulate(config, self._engine, Execution()))
 
-    def measure(self, look_up: Callable[..., Any], kind: str) -> dict[str, float]:
-        """Errors and times of anything that answers the mesh's own inputs."""
-        truth, pair, R = self._truth, MESH_AXES[kind], self._engine.gas_constant
-        inputs = {name: truth[name] for name in pair}
-        four = tuple(name for name in FIRST_ORDER if name not in pair)
+    def _question(self, kind: str) -> tuple[dict[str, Any], tuple[str, ...]]:
+        """The common states in a mesh's own inputs, and the four outputs that are asked for."""
+        inputs = {name: self._truth[name] for name in MESH_AXES[kind]}
+        return inputs, tuple(name for name in FIRST_ORDER if name not in inputs)
+
+    def errors(self, look_up: Callable[..., Any], kind: str) -> dict[str, float]:
+        """The largest errors of anything that answers the mesh's own inputs."""
+        truth, R = self._truth, self._engine.gas_constant
+        inputs, four = self._question(kind)
         found = look_up(**inputs, outputs=(*four, *_SECOND_ORDER))
         claimed = getattr(found, "status", np.zeros(1)) != Status.REDUCED_ACCURACY
 
@@ -134,17 +149,28 @@ class _Study:
                 for n in names
             )
 
-        if kind not in self._engine_times:
-            some = {name: values[:10_000] for name, values in inputs.items()}
-            direct = partial(self._engine.state, **some, outputs=four, out_of_range="nan")
-            self._engine_times[kind] = best_time(direct, 2) / some[pair[0]].size
-        seconds = best_time(partial(look_up, **inputs, outputs=four)) / truth["p"].size
-        return {
-            "error": largest(four),
-            "derivative_error": largest(_SECOND_ORDER),
-            "lookup_time": seconds * 1e9,
-            "speedup": self._engine_times[kind] / seconds,
-        }
+        return {"error": largest(four), "derivative_error": largest(_SECOND_ORDER)}
+
+    def _engine_time(self, kind: str) -> float:
+        """Seconds for one state."""
+        inputs, four = self._question(kind)
+        some = {name: values[:_ENGINE_STATES] for name, values in inputs.items()}
+        direct = partial(self._engine.state, **some, outputs=four, out_of_range="nan")
+        return best_time(direct, 2) / min(self._truth["p"].size, _ENGINE_STATES)
+
+    def time_tables(self) -> None:
+        """Add the speed to each table's row. They take turns, so a busy spell slows all alike."""
+        calls = []
+        for row, look_up in self._untimed:
+            inputs, four = self._question(row["mesh"])
+            calls.append(partial(look_up, **inputs, outputs=four))
+        # Of three calls in a row, the first brings the table back into the cache.
+        rounds = [[best_time(call, 3) for call in calls] for _ in range(_TIMING_ROUNDS)]
+        times = np.min(rounds, axis=0) / self._truth["p"].size
+        engine_time = cache(self._engine_time)
+        for (row, _), seconds in zip(self._untimed, times, strict=True):
+            row.update(lookup_time=seconds * 1e9, speedup=engine_time(row["mesh"]) / seconds)
+        self._untimed.clear()
 
     def rows(
         self, kind: str, method: str, size: int | None, tolerance: float | None, baselines: bool
@@ -167,11 +193,14 @@ class _Study:
             "nodes": data.x.size * data.y.size,
         }
         identity = "dh = T ds + v dp"
-        yield common | self.measure(partial(table.state, out_of_range="clamp"), kind) | {
+        look_up = partial(table.state, out_of_range="clamp")
+        row = common | self.errors(look_up, kind) | {
             "method": method, "size": data.potential.nbytes, "file_size": file_size,
             "build_time": seconds,
             "consistency_residual": table_residuals(table, truth["p"], truth["T"])[identity],
         }  # fmt: skip
+        self._untimed.append((row, look_up))
+        yield row
         for label, degree in BASELINES.items() if baselines else ():
             start = time.perf_counter()
             baseline = _PerProperty(table, degree)
@@ -180,9 +209,10 @@ class _Study:
             residuals = consistency_residuals(
                 baseline.at, truth[data.axes[0]], truth[data.axes[1]], y_scale
             )
-            yield common | self.measure(baseline.state, kind) | {
+            yield common | self.errors(baseline.state, kind) | {
                 "method": label, "size": 4 * data.nodes["s"].nbytes, "file_size": np.nan,
                 "build_time": seconds, "consistency_residual": residuals[identity],
+                "lookup_time": np.nan, "speedup": np.nan,
             }  # fmt: skip
 
 
@@ -204,7 +234,8 @@ def study(
 
     Returns:
         One entry along "case" for each table and baseline. The attribute "skipped" lists the
-        cases that could not be built, and "notes" what the figures leave out.
+        cases that could not be built, and "notes" what the figures leave out. Baselines are not
+        timed, so their "lookup_time" and "speedup" are NaN.
     """
     if sizes and tolerances:
         raise ConfigError("sweep either sizes or tolerances, not both")
@@ -238,6 +269,7 @@ def study(
                     skipped.append(f"{kind}, {method}, {size or tolerance}: {error}")
     if not rows:
         raise ConfigError(f"no case could be built; {skipped[0]}")
+    runner.time_tables()
     variables = {
         name: (
             "case",
