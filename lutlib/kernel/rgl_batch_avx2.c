@@ -1,22 +1,12 @@
-/* The batch look-up for AVX2. It needs no compiler flag, and runs only where it can. */
+/* The batch look-up for AVX2. */
 #include "rgl_internal.h"
 
-#ifdef RGL_X86_VECTORS
-#include <immintrin.h>
-
-#ifdef __clang__
-#pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
-#else
-#pragma GCC target("avx2,fma")
-#endif
+#ifdef RGL_HAS_AVX2_CODE
+#include "rgl_target_avx2.h"
 
 #define LANES 4
 #define RGL_BATCH rgl_batch_avx2
-#include "rgl_lanes_x86.h"
-
 #include "rgl_batch.h"
 
-#ifdef __clang__
-#pragma clang attribute pop
-#endif
+RGL_END_OF_TARGET
 #endif

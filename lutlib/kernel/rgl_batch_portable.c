@@ -1,5 +1,6 @@
-/* The batch look-up in plain C99. */
-#include "rgl_lanes_scalar.h"
+/* The batch look-up for any processor. */
+#include "rgl_compiler.h"
 
+#define LANES RGL_PORTABLE_LANES
 #define RGL_BATCH rgl_batch_portable
 #include "rgl_batch.h"

@@ -1,124 +1,106 @@
-/* A block of states, and the search for their cells. */
+/* A block of states, and the work that it is part of. A part of rgl_batch.h. */
 
+#ifndef BLOCK
 #define BLOCK 64
-#define GROUPS (BLOCK / LANES)
-#define ALL_LANES ((1u << LANES) - 1)
+#endif
+
+/* What a request needs beyond p, T, v and h. */
+typedef struct {
+    int second, entropy, surfaces, transport, quality;
+} needs;
 
 typedef struct {
-    core cores[GROUPS];
-    double first[BLOCK], second[BLOCK], x[BLOCK], y[BLOCK];
-    double start_x[BLOCK], start_y[BLOCK], per_x[BLOCK], per_y[BLOCK], log_weight[BLOCK];
-    double log_x[BLOCK];
+    const rgl_request *request;
+    const rgl_table *table;
+    int pair, is_native; /* the pair is the mesh's own */
+    int inner;           /* rgl_inner_input */
+    int starts_warm;     /* if the caller has a warm start */
+    needs need;
+    double last_step; /* the tolerance of an inversion */
+    double low[2], high[2]; /* the inputs' limits */
+} task;
+
+/* A stage leaves each state with a status, or with the stage that is to take it next. */
+enum { TO_SEEDS = 32, TO_SHEETS, TO_BAND, TO_EDGES, TO_SOLVE, STAGES_END };
+
+typedef uint64_t lane_set; /* one bit for each state of a block */
+
+/* LANES states in a row are a *group*. The last group is filled up with the block's first state. */
+typedef struct {
+    core cores[BLOCK / LANES];
+    double first[BLOCK], second[BLOCK]; /* the inputs, within their limits */
+    double x[BLOCK], y[BLOCK];
+    double quality[BLOCK];
+    /* Each state's cell: */
+    double start_x[BLOCK], start_y[BLOCK], per_x[BLOCK], per_y[BLOCK];
+    double log_weight[BLOCK], log_x[BLOCK];
     const double *cells[BLOCK];
     int32_t cell_numbers[BLOCK];
-    unsigned char flags[BLOCK]; /* of the cell */
-    unsigned answered[GROUPS];  /* one bit for each lane */
-    int groups;
+    unsigned char flags[BLOCK];
+
+    signed char outcomes[BLOCK]; /* only where `marked`; the others are RGL_OK */
+    lane_set marked;
+    lane_set unanswered; /* those of them that are handed on */
+    lane_set off_axes;   /* the inputs are x and y, and one was beyond its axis */
+    lane_set moved;      /* an input was beyond its limits */
+    int size, has_two_phases;
 } block;
 
-RGL_INLINE int lowest_bit(uint64_t bits) {
-#ifdef __GNUC__
-    return __builtin_ctzll(bits);
-#else
+RGL_INLINE int size_of(const block *b) { return BLOCK == 1 ? 1 : b->size; }
+RGL_INLINE int groups_of(const block *b) { return (size_of(b) + LANES - 1) / LANES; }
+RGL_INLINE lane_set all_states(const block *b) { return ~(lane_set)0 >> (64 - size_of(b)); }
+RGL_INLINE lane_set all_lanes(const block *b) { return ~(lane_set)0 >> (64 - groups_of(b) * LANES); }
+
+/* `k` is the first lane of each group in turn. */
+#define FOR_GROUPS(k, b) for (int k = 0, end_ = size_of(b); k < end_; k += LANES)
+
+/* The same for the groups that have one of these lanes. */
+#define FOR_GROUPS_WITH(k, lanes, b) FOR_GROUPS(k, b) if (lanes_at(lanes, k))
+
+RGL_INLINE core *core_at(block *b, int k) { return &b->cores[(unsigned)k / LANES]; }
+RGL_INLINE unsigned lanes_at(lane_set lanes, int k) {
+    return BLOCK == 1 ? lanes != 0 : (unsigned)(lanes >> k) & ALL_LANES;
+}
+RGL_INLINE lane_set from_group(unsigned lanes, int k) { return (lane_set)(lanes & ALL_LANES) << k; }
+RGL_INLINE int has_lane(lane_set lanes, int k) { return (int)(lanes >> k & 1); }
+
+/* These lanes, and the others of their groups. */
+RGL_INLINE lane_set whole_groups(lane_set lanes, const block *b) {
+    FOR_GROUPS(k, b) lanes |= from_group(lanes_at(lanes, k) ? ALL_LANES : 0, k);
+    return lanes;
+}
+
+/* Lane k's number in a vec of its group. */
+RGL_INLINE double *lane_of(vec *values, int k) { return (double *)values + (unsigned)k % LANES; }
+
+/* The set must have one. */
+RGL_INLINE int lowest_lane(lane_set lanes) {
     int k = 0;
-    while (!(bits >> k & 1)) k++;
-    return k;
-#endif
-}
-
-/* Choose the sheet of a cell of the main one, and start to fetch its polynomial. */
-RGL_INLINE void enter_cell(const rgl_table *table, const int degree, const int plain, block *b,
-                           int k, size_t cell) {
-    const size_t terms = (size_t)((degree + 1) * (degree + 1));
-    if (!plain) {
-        const unsigned char flags = b->flags[k] = (unsigned char)table->data.cell_flags[cell];
-        cell += (size_t)(flags & RGL_CELL_LIQUID) * (table->rows * table->columns);
-    }
-    const double *polynomial = table->data.potential + cell * terms;
-    RGL_UNROLL for (size_t line = 0; line < terms; line += 8) RGL_PREFETCH(polynomial + line);
-    b->cell_numbers[k] = (int32_t)cell, b->cells[k] = polynomial;
-}
-
-/* Find the cell of one state, whose x and y lie within the axes. */
-RGL_INLINE void locate(const rgl_table *table, const int degree, block *b, int k) {
-    const double x = b->x[k], y = b->y[k];
-    const size_t i = rgl_interval_of(&table->x, rgl_x_bin(&table->x, x), x);
-    const size_t j = rgl_interval_of(&table->y, rgl_y_bin(&table->y, y), y);
-    const rgl_interval row = table->x.intervals[i], column = table->y.intervals[j];
-    enter_cell(table, degree, 0, b, k, i * table->columns + j);
-    b->log_weight[k] = (size_t)b->cell_numbers[k] < (size_t)table->data.log_rows * table->columns;
-    b->start_x[k] = row.start, b->per_x[k] = row.inverse_width;
-    b->start_y[k] = column.start, b->per_y[k] = column.inverse_width;
-}
-
-#if LANES == 1
-
-RGL_INLINE void locate_all(const rgl_table *table, const int degree, block *b) {
-    for (int k = 0; k < b->groups; k++) locate(table, degree, b, k);
-}
-
+#ifdef RGL_EXTENSIONS
+    if (BLOCK > 1) k = __builtin_ctzll(lanes);
 #else
-
-/* Choose between each lane's first interval and the next, and return its number. `found` loses the
- * bit of a lane that lies farther on, in a bin with several nodes. */
-RGL_INLINE vec choose_interval(const rgl_axis *axis, const int32_t *first, const double *values,
-                               double *start, double *inverse_width, unsigned *found) {
-    const double *pairs[LANES];
-    vec two[4], value = v_load(values);
-    RGL_UNROLL for (int lane = 0; lane < LANES; lane++) pairs[lane] =
-        &axis->intervals[first[lane]].start;
-    v_gather4(pairs, 0, two);
-    const vec from = v_if_less(value, two[2], two[0], two[2]),
-              per = v_if_less(value, two[2], two[1], two[3]);
-    v_store(start, from), v_store(inverse_width, per);
-    *found &= v_at_most((value - from) * per, v_all(1.0 - 1e-15));
-    return v_load_ints(first) + v_if_less(value, two[2], v_all(0.0), v_all(1.0));
-}
-
-/* The same as `locate` for the whole block. Each stage is a loop of its own, so that no load waits
- * for a store just before it. */
-RGL_INLINE void locate_all(const rgl_table *original, const int degree, block *b) {
-    const rgl_table copy = *original,
-                    *table = &copy; /* stores cannot alias it: it stays in registers */
-    const int size = b->groups * LANES;
-    int32_t i[BLOCK], j[BLOCK];
-    uint64_t missed = 0;
-    for (int k = 0; k < size; k += LANES) {
-        v_store_ints(i + k, v_x_bins(&table->x, v_load(b->x + k)));
-        v_store_ints(j + k, v_truncate((v_load(b->y + k) - table->y.low) * table->y.bins_per_unit));
-    }
-    for (int k = 0; k < size; k += LANES)
-        RGL_UNROLL for (int n = k; n < k + LANES; n++) i[n] = table->x.bins[i[n]],
-                                                       j[n] = table->y.bins[j[n]];
-    for (int k = 0; k < size; k += LANES) {
-        unsigned found = ALL_LANES;
-        vec row = choose_interval(&table->x, i + k, b->x + k, b->start_x + k, b->per_x + k, &found);
-        vec column =
-            choose_interval(&table->y, j + k, b->y + k, b->start_y + k, b->per_y + k, &found);
-        v_store_ints(i + k, v_truncate(row * (double)table->columns + column));
-        missed |= (uint64_t)(~found & ALL_LANES) << k;
-    }
-    for (int k = 0; k < size; k += LANES)
-        if (table->plain)
-            RGL_UNROLL for (int n = 0; n < LANES; n++)
-                enter_cell(table, degree, 1, b, k + n, (size_t)i[k + n]);
-        else
-            RGL_UNROLL for (int n = 0; n < LANES; n++)
-                enter_cell(table, degree, 0, b, k + n, (size_t)i[k + n]);
-    const vec log_cells = v_all((double)table->data.log_rows * (double)table->columns);
-    for (int k = 0; k < size; k += LANES)
-        v_store(b->log_weight + k,
-                v_if_less(v_load_ints(b->cell_numbers + k), log_cells, v_all(1.0), v_all(0.0)));
-    for (; missed; missed &= missed - 1) locate(original, degree, b, lowest_bit(missed));
-}
-
+    while (!has_lane(lanes, k)) k++;
 #endif
+    return k;
+}
 
-RGL_INLINE position position_of(const block *b, int k) {
-    position at;
-    at.per_x = v_load(b->per_x + k), at.per_y = v_load(b->per_y + k);
-    at.tx = (v_load(b->x + k) - v_load(b->start_x + k)) * at.per_x;
-    at.ty = (v_load(b->y + k) - v_load(b->start_y + k)) * at.per_y;
-    at.log_weight = v_load(b->log_weight + k), at.log_x = v_load(b->log_x + k);
-    return at;
+/* Remove the lowest lane from a set, and return it. */
+RGL_INLINE int take_lane(lane_set *lanes) {
+    const int k = lowest_lane(*lanes);
+    *lanes = BLOCK == 1 ? 0 : *lanes & (*lanes - 1);
+    return k;
+}
+
+RGL_INLINE void set_outcome(block *b, int k, int outcome) {
+    b->outcomes[k] = (signed char)outcome;
+    b->marked |= (lane_set)(outcome != RGL_OK) << k;
+    b->unanswered |= (lane_set)(outcome >= TO_SEEDS) << k;
+}
+
+RGL_INLINE void set_outcomes(block *b, lane_set lanes, int outcome) {
+    while (lanes) set_outcome(b, take_lane(&lanes), outcome);
+}
+
+RGL_INLINE const double *given_input(const block *b, int which) {
+    return which ? b->second : b->first;
 }

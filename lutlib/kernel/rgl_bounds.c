@@ -33,8 +33,8 @@ int rgl_is_table_bounded(const rgl_table *table) {
                   is_axis_bounded(&table->x, table->rows) &&
                   is_axis_bounded(&table->y, table->columns);
     for (int pair = 0; pair < RGL_P_QUALITY; pair++)
-        bounded &= are_bounded(table->seeds[pair].low, 2) &&
-                   are_bounded(table->seeds[pair].cells_per_unit, 2);
+        bounded &= rgl_is_bounded(table->seeds[pair].first_line) &&
+                   rgl_is_bounded(table->seeds[pair].lines_per_unit);
     const size_t cells = table->rows * table->columns;
     for (size_t cell = 0; bounded && cell < cells; cell++) {
         const int flags = d->cell_flags[cell];

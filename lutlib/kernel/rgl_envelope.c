@@ -58,13 +58,6 @@ void rgl_along_envelope(const rgl_table *table, double p, int property, double t
     rgl_meet_target(&outside, property, target, guess, out);
 }
 
-int rgl_is_clear_of_lobe(const rgl_table *table, double p, double h) {
-    stretch lobe;
-    return !rgl_stretch_at(table, RGL_LOBE, p, &lobe) ||
-           h > lobe.h[RGL_HOT][0] + table->envelope.seam ||
-           h < lobe.h[RGL_COLD][0] - table->envelope.seam;
-}
-
 /* Widen `ends` to hold one more crossing. At one p, a side is better than none, and of two sides
  * the cold one is the higher end. */
 static void include(crossing ends[2], crossing found) {

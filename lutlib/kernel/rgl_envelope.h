@@ -24,8 +24,6 @@ typedef struct {
     double h[2][3];       /* of each side, as `horner` gives it */
 } stretch;
 
-RGL_INLINE int rgl_holds_envelope(const rgl_table *table) { return table->envelope.seam > 0; }
-
 RGL_INLINE part rgl_part(const rgl_table *table, int which) {
     const rgl_data_1 *data = &table->data;
     const rgl_envelope_2 *envelope = &table->envelope;
@@ -45,6 +43,9 @@ double rgl_side_temperature(const stretch *s, int side);
 /* The single-phase state on a side. Its T is the curve's, and all else its sheet's. */
 void rgl_on_side(const stretch *s, int side, point *out);
 
+/* Beside a patch of reduced accuracy, the side itself may be a little out of place. */
+int rgl_is_side_doubtful(const stretch *s, int side);
+
 /* Whether a side is a dew line, rather than a bubble line. */
 int rgl_is_dew(const stretch *s, int side);
 
@@ -57,9 +58,6 @@ void rgl_mend_outside(const stretch *s, int side, point *at);
 /* rgl_envelope.c: rgl_along for such a table. */
 void rgl_along_envelope(const rgl_table *table, double p, int property, double target, double guess,
                         point *out);
-
-/* Whether a place lies outside the lobe and its seam. */
-int rgl_is_clear_of_lobe(const rgl_table *table, double p, double h);
 
 /* Where a line of equal p or T enters or leaves the envelope. `side` is -1 if the table ends first.
  */

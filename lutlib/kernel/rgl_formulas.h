@@ -1,7 +1,8 @@
-/* From a cell's polynomial to every property. Written once for the type `vec`, which the including
- * file has made a double or a vector. */
+/* From a cell's polynomial to every property. Written once, for any lanes. */
 #ifndef RGL_FORMULAS_H
 #define RGL_FORMULAS_H
+
+#include "rgl_lanes.h"
 
 /* For divisors that nothing has tested. rgl_quick.h brings its own, which never divides by zero. */
 #ifndef RGL_RECIPROCAL
@@ -19,38 +20,42 @@ typedef struct {
     vec p, T, v, h, s, v_p, v_h, T_p, T_h;
 } core;
 
-/* A polynomial's value, slope and half its curvature. */
-RGL_INLINE void horner(const vec *c, const int degree, vec t, vec out[3]) {
-    vec half = c[degree], slope = c[degree] * t + c[degree - 1];
-    vec value = slope * t + c[degree - 2];
-    slope = half * t + slope;
-    RGL_UNROLL for (int k = degree - 3; k >= 0; k--) {
-        half = half * t + slope;
-        slope = slope * t + value;
-        value = value * t + c[k];
+/* A cell's polynomial at each lane's tx, as a polynomial in ty: in_y[derivative in tx][power]. */
+RGL_INLINE void collapse_cell(const int degree, const double *const *cells, vec tx, vec in_y[3][6]) {
+    const int terms = degree + 1;
+#if LANES == 8 /* so many lanes are better filled with states than with quads */
+    vec c[36];
+    RGL_UNROLL for (int k = 0; k < terms * terms; k += 4) v_gather4(cells, k, c + k);
+    RGL_UNROLL for (int j = 0; j < terms; j++) {
+        vec column[6], out[3];
+        RGL_UNROLL for (int i = 0; i < terms; i++) column[i] = c[i * terms + j];
+        horner(column, degree, tx, out);
+        in_y[0][j] = out[0], in_y[1][j] = out[1], in_y[2][j] = out[2];
     }
-    out[0] = value, out[1] = slope, out[2] = half;
+#else
+    double t[LANES];
+    v_store(t, tx);
+    RGL_UNROLL for (int first = 0; first <= terms - 4; first += 2) { /* six take two quads */
+        vec four[3][4];
+        v_horner4(cells, first, terms, degree, t, four);
+        RGL_UNROLL for (int k = 0; k < 12; k++) in_y[k / 4][first + k % 4] = four[k / 4][k % 4];
+    }
+#endif
 }
 
 /* Without `second` the four derivatives are left out. */
 RGL_INLINE void evaluate_cell(const int mesh, const int degree, const int second, double R,
                               const double *const *cells, const position *at, vec x, vec y,
                               core *out) {
-    const int terms = degree + 1;
-    vec c[36], along_y[3][6], f[3], f_y[3], f_yy[3];
-    RGL_UNROLL for (int k = 0; k < terms * terms; k += 4) v_gather4(cells, k, c + k);
-    RGL_UNROLL for (int i = 0; i < terms; i++) {
-        vec row[3];
-        horner(c + i * terms, degree, at->ty, row);
-        along_y[0][i] = row[0], along_y[1][i] = row[1], along_y[2][i] = row[2];
-    }
-    horner(along_y[0], degree, at->tx, f);
-    horner(along_y[1], degree, at->tx, f_y);
-    horner(along_y[2], degree, at->tx, f_yy);
+    vec in_y[3][6], f[3], f_x[3], f_xx[3];
+    collapse_cell(degree, cells, at->tx, in_y);
+    horner(in_y[0], degree, at->ty, f);
+    horner(in_y[1], degree, at->ty, f_x);
+    horner(in_y[2], degree, at->ty, f_xx);
 
-    vec F = f[0], Fx = f[1] * at->per_x, Fy = f_y[0] * at->per_y;
-    vec Fxx = 2.0 * f[2] * at->per_x * at->per_x, Fxy = f_y[1] * at->per_x * at->per_y;
-    vec Fyy = 2.0 * f_yy[0] * at->per_y * at->per_y;
+    vec F = f[0], Fx = f_x[0] * at->per_x, Fy = f[1] * at->per_y;
+    vec Fxx = f_xx[0] * (2.0 * at->per_x * at->per_x), Fxy = f_x[1] * (at->per_x * at->per_y);
+    vec Fyy = f[2] * (2.0 * at->per_y * at->per_y);
     /* The ideal-gas logarithm, where the polynomial leaves it out. */
     vec weight = R * at->log_weight, inverse_x = 1.0 / x, weight_over_x = weight * inverse_x;
     vec logarithm = weight * at->log_x;
@@ -88,13 +93,18 @@ RGL_INLINE void evaluate_cell(const int mesh, const int degree, const int second
 }
 
 RGL_INLINE vec surface_at(int surface, const float *const *cells, vec tx, vec ty) {
-    vec total = v_all(0.0);
-    RGL_UNROLL for (int i = 3; i >= 0; i--) {
-        vec c[4];
-        v_gather4_floats(cells, 16 * surface + 4 * i, c);
-        total = total * tx + (((c[3] * ty + c[2]) * ty + c[1]) * ty + c[0]);
+    double t[LANES];
+    quad rows[LANES];
+    vec in_y[4];
+    v_store(t, tx);
+    RGL_UNROLL for (int k = 0; k < LANES; k++) {
+        const float *c = cells[k] + 16 * surface;
+        const quad low = q_times_plus(q_load_floats(c + 4), t[k], q_load_floats(c));
+        const quad high = q_times_plus(q_load_floats(c + 12), t[k], q_load_floats(c + 8));
+        rows[k] = q_times_plus(high, t[k] * t[k], low);
     }
-    return total;
+    v_transpose(rows, in_y);
+    return (in_y[0] + in_y[1] * ty) + (in_y[2] + in_y[3] * ty) * (ty * ty);
 }
 
 /* Viscosity, conductivity or the fundamental derivative. The critical part of conductivity starts
@@ -104,9 +114,9 @@ RGL_INLINE vec evaluate_surface(const rgl_data_1 *data, int property, const floa
                                 vec tx, vec ty, vec T) {
     vec value = surface_at(property - RGL_VISCOSITY, cells, tx, ty);
     if (property == RGL_CONDUCTIVITY && data->surface_mask >> RGL_ENHANCEMENT & 1) {
-        vec base = v_clamp(surface_at(RGL_ENHANCEMENT, cells, tx, ty), 1e-100, 1e100) *
+        vec base = surface_at(RGL_ENHANCEMENT, cells, tx, ty) *
                    v_clamp(data->T_enhancement - T, 1e-100, 1e100);
-        value += v_exp(0.63 / 1.239 * v_log(base), 13);
+        value += v_near_root(v_clamp(base, 1e-100, 1e100), 0.63 / 1.239);
     }
     return value;
 }
@@ -166,88 +176,17 @@ RGL_INLINE vec isothermal_shrinking(const core *c) { return c->v_h * c->T_p / c-
     X(RGL_DRHODP_T, isothermal_shrinking(c) / (c->v * c->v))                                       \
     X(RGL_DRHODT_P, -c->v_h / (c->v * c->v * c->T_h))
 
-/* How far an input property exceeds its target, and that excess's slopes in p and in h. For rho it
- * is scaled by v^2, which keeps a gas's iteration linear in p. */
-typedef struct {
-    vec value, per_p, per_h;
-} excess;
-
-RGL_INLINE excess excess_of(const core *c, int property, vec target) {
-    excess out = {c->p - target, v_all(1.0), v_all(0.0)};
+/* Whether a property has a value in two phases. */
+RGL_INLINE int exists_in_two_phases(int property) {
     switch (property) {
-    case RGL_T: out.value = c->T - target, out.per_p = c->T_p, out.per_h = c->T_h; break;
-    case RGL_H: out.value = c->h - target, out.per_p = v_all(0.0), out.per_h = v_all(1.0); break;
-    case RGL_S:
-        out.value = (c->s - target) * c->T, out.per_p = -c->v, out.per_h = v_all(1.0);
-        break;
-    case RGL_RHO:
-        out.value = c->v * (1.0 - target * c->v), out.per_p = -c->v_p, out.per_h = -c->v_h;
-        break;
-    case RGL_E:
-        out.value = c->h - c->p * c->v - target;
-        out.per_p = -c->v - c->p * c->v_p, out.per_h = 1.0 - c->p * c->v_h;
-        break;
-    default: break;
+    case RGL_CP:
+    case RGL_GAMMA:
+    case RGL_EXPANSIVITY:
+    case RGL_COMPRESSIBILITY:
+    case RGL_DRHODP_T:
+    case RGL_DRHODT_P: return 0;
+    default: return property < RGL_VISCOSITY;
     }
-    return out;
-}
-
-/* A Newton step towards the state that an input pair names. */
-typedef struct {
-    vec p, h, v, T, x, y;
-} step;
-
-RGL_INLINE step newton_step(const int mesh, const core *c, int pair, vec first, vec second) {
-    excess a = excess_of(c, rgl_input(pair, 0), first),
-           b = excess_of(c, rgl_input(pair, 1), second);
-    vec inverse = RGL_RECIPROCAL(a.per_p * b.per_h - a.per_h * b.per_p);
-    step d;
-    d.p = (a.per_h * b.value - b.per_h * a.value) * inverse;
-    d.h = (b.per_p * a.value - a.per_p * b.value) * inverse;
-    d.v = c->v_p * d.p + c->v_h * d.h, d.T = c->T_p * d.p + c->T_h * d.h;
-    d.x = mesh == RGL_RHO_E ? -d.v / (c->v * c->v) : d.p;
-    d.y = mesh == RGL_RHO_E ? d.h - c->p * d.v - c->v * d.p : mesh == RGL_P_H ? d.h : d.T;
-    return d;
-}
-
-/* One bit for each lane whose step, relative to p and to R T, is within the tolerance. */
-RGL_INLINE unsigned step_within(const core *c, const step *d, double R, double tolerance) {
-    vec RT = R * c->T;
-    return v_at_most(v_abs(d->p) * RT + v_abs(d->h) * c->p, tolerance * c->p * RT) &
-           v_at_most(v_all(1e-300), RT) & v_at_most(RT, v_all(1e300));
-}
-
-/* Interpolate first guesses of x and y. */
-RGL_INLINE void seed(const rgl_table *table, int pair, vec first, vec second, vec *x, vec *y) {
-    const rgl_seeds *seeds = &table->seeds[pair];
-    const float *corners[LANES];
-    vec given[2] = {first, second}, low[4], high[4];
-    double grid[2][LANES], whole[2][LANES];
-    for (int k = 0; k < 2; k++) {
-        vec u = given[k];
-        if (rgl_is_logarithmic(rgl_input(pair, k))) u = v_log(v_clamp(u, 1e-300, 1e300));
-        u = v_clamp((u - seeds->low[k]) * seeds->cells_per_unit[k], 0.0, seeds->size - 1.000001);
-        v_store(grid[k], u);
-    }
-    for (int lane = 0; lane < LANES; lane++) {
-        int i = (int)grid[0][lane], j = (int)grid[1][lane];
-        corners[lane] = seeds->values + 2 * (i * seeds->size + j);
-        whole[0][lane] = i, whole[1][lane] = j;
-    }
-    v_gather4_floats(corners, 0, low);
-    v_gather4_floats(corners, 2 * seeds->size, high);
-    vec t = v_load(grid[0]) - v_load(whole[0]), u = v_load(grid[1]) - v_load(whole[1]);
-    for (int k = 0; k < 4; k++) low[k] += t * (high[k] - low[k]);
-    *x = v_exp(low[0] + u * (low[2] - low[0]), 4);
-    *y = low[1] + u * (low[3] - low[1]);
-}
-
-/* Put the inputs that are themselves axes in place of their guesses. */
-RGL_INLINE void pin_axes(int mesh, int pair, vec first, vec second, vec *x, vec *y) {
-    if (rgl_input(pair, 0) == rgl_input(mesh, 0)) *x = first;
-    if (rgl_input(pair, 1) == rgl_input(mesh, 0)) *x = second;
-    if (rgl_input(pair, 0) == rgl_input(mesh, 1)) *y = first;
-    if (rgl_input(pair, 1) == rgl_input(mesh, 1)) *y = second;
 }
 
 #endif

@@ -30,7 +30,7 @@ RGL_INLINE void rgl_leave(const fenv_t *caller) { fesetenv(caller); }
  *
  * There, a look-up never uses the x87 unit, and the rest of the environment is one register, MXCSR.
  * Define RGL_PORTABLE_FENV to use <fenv.h> all the same. */
-#if defined(RGL_X86_VECTORS) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ == 0 &&              \
+#if defined(RGL_HAS_AVX2_CODE) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ == 0 &&              \
     !defined(RGL_PORTABLE_FENV)
 
 /* In MXCSR a mask bit that is set stops a trap, and rounding bits of zero mean "to nearest". The

@@ -1,4 +1,4 @@
-/* What the kernel's files share: the table in memory, its axes, and a checked request. */
+/* What the kernel's files share: the table in memory, and a checked request. */
 #ifndef RGL_INTERNAL_H
 #define RGL_INTERNAL_H
 
@@ -7,32 +7,7 @@
 #include <string.h>
 
 #include "realgas_lut.h"
-
-#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
-#error "the kernel tests for NaN: compile it without -ffast-math"
-#endif
-
-#if defined(__GNUC__)
-#define RGL_INLINE static inline __attribute__((always_inline, unused))
-#define RGL_UNROLL _Pragma("GCC unroll 16")
-#define RGL_PREFETCH(address) __builtin_prefetch(address)
-#else
-#define RGL_INLINE static inline
-#define RGL_UNROLL
-#define RGL_PREFETCH(address) ((void)(address))
-#endif
-
-#if defined(__GNUC__)
-#define RGL_NEVER_INLINE __attribute__((noinline))
-#elif defined(_MSC_VER)
-#define RGL_NEVER_INLINE __declspec(noinline)
-#else
-#define RGL_NEVER_INLINE
-#endif
-
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
-#define RGL_X86_VECTORS 1
-#endif
+#include "rgl_axis.h"
 
 #define RGL_PROPERTY_COUNT (RGL_FUNDAMENTAL_DERIVATIVE + 1)
 #define RGL_MAX_AXIS_NODES 1000000
@@ -47,24 +22,29 @@
 enum { RGL_CELL_LIQUID = 1, RGL_CELL_CUT = 2, RGL_CELL_REDUCED = 4, RGL_CELL_ROUGH_TRANSPORT = 8 };
 #define RGL_CELL_CAREFUL (RGL_CELL_CUT | RGL_CELL_REDUCED) /* rgl_quick.h leaves these alone */
 
+/* The edges of the range and the sides of the band, laid out for speed; see rgl_outline.h. */
 typedef struct {
-    double start, inverse_width;
-} rgl_interval;
+    rgl_axis x;                /* its intervals are the pieces */
+    struct rgl_piece *pieces;
+    double *segments;          /* the band's own curves, as quads */
+    float (*interior)[2];      /* for coarse bins of x: y between these lies in the band */
+    rgl_axis patches;          /* on a mixture's patch_knots */
+    double band_low, band_high; /* the x between which pieces have the band */
+    double scales[RGL_G];      /* by property: what it is small against, where it crosses zero */
+    void *storage;             /* of the pieces, which are aligned within it */
+} rgl_outline;
 
-/* An uneven axis with an even index: a bin names the first interval that it touches. */
+/* First guesses of (x, y) for one input pair; see rgl_seeds.h. */
 typedef struct {
-    rgl_interval *intervals; /* ends with one that starts at infinity */
-    int32_t *bins;
-    double low, high, bins_per_unit;
-    uint64_t low_bits;
-    int shift;
-} rgl_axis;
-
-/* First guesses of (ln x, y) on an even grid of one input pair; p and rho enter as logarithms. */
-typedef struct {
-    float *values;
-    int size;
-    double low[2], cells_per_unit[2];
+    double *zones;      /* for each line, two quads: its zones' bounds, and their change to the next */
+    float *nodes;       /* [line][zone][step][2] */
+    unsigned char *wet; /* for each node: the cell that it starts has a corner in two phases */
+    int lines, steps;
+    int line_input;     /* which input is constant along a line, 0 or 1 */
+    int log_zones;      /* how many zones, from the first, hold ln x */
+    int per_density;    /* the others hold x / rho, instead of x */
+    double first_line, lines_per_unit;
+    double direction;   /* 1 if the other input rises from zone to zone, else -1 */
 } rgl_seeds;
 
 struct rgl_table {
@@ -74,7 +54,8 @@ struct rgl_table {
     size_t rows, columns; /* cells of the main sheet */
     int plain;            /* no cell has a flag */
     int bounded;          /* its numbers are fit for rgl_quick.h */
-    int has_avx2;         /* the processor, asked once */
+    int lanes;            /* the most that the processor has, asked once */
+    rgl_outline outline;
     rgl_seeds seeds[RGL_P_QUALITY];
     void *storage; /* freed with the table */
 };
@@ -104,12 +85,6 @@ RGL_INLINE int rgl_input(int pair, int which) {
 
 RGL_INLINE int rgl_is_logarithmic(int property) { return property == RGL_P || property == RGL_RHO; }
 
-RGL_INLINE uint64_t rgl_bits(double value) {
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return bits;
-}
-
 /* Far beyond a fluid's numbers in SI, yet small enough for the rules of rgl_quick.h. */
 #define RGL_BOUND 1e12
 
@@ -118,37 +93,42 @@ RGL_INLINE int rgl_is_bounded(double value) {
     return rgl_bits(value) << 1 <= rgl_bits(RGL_BOUND) << 1;
 }
 
-/* The bits of a positive double rise like its logarithm, which suits an axis of p or rho. */
-RGL_INLINE size_t rgl_x_bin(const rgl_axis *axis, double x) {
-    return (size_t)((rgl_bits(x) - axis->low_bits) >> axis->shift);
-}
-
-RGL_INLINE size_t rgl_y_bin(const rgl_axis *axis, double y) {
-    return (size_t)(int32_t)((y - axis->low) * axis->bins_per_unit);
-}
-
-/* The interval of a value within the axis. */
-RGL_INLINE size_t rgl_interval_of(const rgl_axis *axis, size_t bin, double value) {
-    size_t i = (size_t)axis->bins[bin];
-    i += value >= axis->intervals[i + 1].start;
-    while (value >= axis->intervals[i + 1].start) i++;
-    return i;
-}
+RGL_INLINE double lesser(double a, double b) { return a < b ? a : b; }
+RGL_INLINE double greater(double a, double b) { return a > b ? a : b; }
 
 /* NaN becomes `low`. */
 RGL_INLINE double rgl_clamp(double value, double low, double high) {
-    value = value > low ? value : low;
-    return value < high ? value : high;
+    return lesser(greater(value, low), high);
 }
+
+/* The limits that hold for an input by itself. */
+RGL_INLINE void rgl_limits_of(const rgl_data_1 *data, int property, double *low, double *high) {
+    switch (property) {
+    case RGL_P: *low = data->p_min, *high = data->p_max; break;
+    case RGL_T: *low = data->T_min, *high = data->T_max; break;
+    case RGL_RHO: *low = 1e-30, *high = 1e30; break;
+    case RGL_QUALITY: *low = 0, *high = 1; break;
+    default: *low = -1e30, *high = 1e30;
+    }
+}
+
+/* Of a pair without quality, the input that is met along a line of equal x: 0 or 1. The other one
+ * then is x, or decides it. */
+RGL_INLINE int rgl_inner_input(int mesh, int pair) {
+    if (rgl_input(pair, 0) == rgl_input(mesh, 0)) return 1;
+    return !(rgl_input(pair, 1) == rgl_input(mesh, 0) || pair == RGL_H_S);
+}
+
+RGL_INLINE int rgl_gives_x(int mesh, int pair) {
+    return rgl_input(pair, 0) == rgl_input(mesh, 0) || rgl_input(pair, 1) == rgl_input(mesh, 0);
+}
+
+RGL_INLINE int rgl_holds_envelope(const rgl_table *table) { return table->envelope.seam > 0; }
 
 /* rgl_solve.c: one state of any kind. `guess` is NULL or (x, y); `solution` is NULL or receives it.
  */
 int rgl_solve(const rgl_request *request, double first, double second, const double *guess,
               double *values, double *solution);
-
-/* rgl_point.c: whether a place in a cut cell is well inside the sheet that the cell's flags name.
- */
-int rgl_is_clear(const rgl_table *table, double x, double y, int flags);
 
 /* rgl_quick_*.c: one state of status RGL_OK, or else they return 0. The table must be bounded; the
  * rest of the request need not be checked. `place` brings a guess of (x, y), or zeros. It receives
@@ -161,17 +141,32 @@ int rgl_quick_avx2(const rgl_request *request, double first, double second, doub
 /* rgl_bounds.c: once the seeds are made. */
 int rgl_is_table_bounded(const rgl_table *table);
 
-/* rgl_search.c */
+/* rgl_outline.c, and then rgl_seeds.c. Each part must be freed even if making it failed. */
+int rgl_make_outline(rgl_table *table);
+void rgl_free_outline(rgl_outline *outline);
 int rgl_make_seeds(rgl_table *table);
+void rgl_free_seeds(rgl_seeds *seeds);
 
 /* rgl_batch_*.c: each returns the largest status. */
 int rgl_batch_portable(const rgl_request *request, const rgl_batch *batch);
 int rgl_batch_avx2(const rgl_request *request, const rgl_batch *batch);
 int rgl_batch_avx512(const rgl_request *request, const rgl_batch *batch);
 
+/* rgl_single_*.c: the same for a batch of one state. */
+int rgl_single_portable(const rgl_request *request, const rgl_batch *batch);
+int rgl_single_avx2(const rgl_request *request, const rgl_batch *batch);
+
+/* rgl_processor.c: the most lanes that this processor and compiler have; it is slow to ask. */
+int rgl_widest_lanes(void);
+
+/* The lanes that a look-up takes, given the widest and the options. */
+RGL_INLINE int rgl_lanes(int widest, int options) {
+    if (options & RGL_NO_VECTORS) return RGL_PORTABLE_LANES;
+    return widest == 8 && options & RGL_NO_AVX512 ? 4 : widest;
+}
+
 /* rgl_lookup.c */
 int rgl_check_request(const rgl_request *request);
-int rgl_lanes(int options);
 int rgl_run_batch(const rgl_request *request, const rgl_batch *batch);
 
 /* rgl_bytes.c: a whole file. Free it even if loading failed. */

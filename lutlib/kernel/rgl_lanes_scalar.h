@@ -1,32 +1,34 @@
-/* The operations of rgl_formulas.h and rgl_batch.h on one plain double. */
-#ifndef RGL_LANES_SCALAR_H
-#define RGL_LANES_SCALAR_H
-
-#include "rgl_internal.h"
-
-#define LANES 1
+/* The operations of rgl_lanes.h on one plain double. */
 typedef double vec;
+typedef uint64_t vec_bits;
+typedef int vec_mask; /* all bits are set where a condition holds, so &, | and ~ apply */
 
 RGL_INLINE vec v_all(double value) { return value; }
 RGL_INLINE vec v_load(const double *from) { return *from; }
 RGL_INLINE void v_store(double *to, vec value) { *to = value; }
-RGL_INLINE vec v_sqrt(vec x) { return sqrt(x); }
+RGL_INLINE vec_bits v_bits(vec x) { return rgl_bits(x); }
+RGL_INLINE vec v_from_bits(vec_bits bits) { return rgl_from_bits(bits); }
 RGL_INLINE vec v_abs(vec x) { return fabs(x); }
-RGL_INLINE vec v_log(vec x) { return log(x); }
-/* A vector sums this many terms of a series: 4 reach 1e-4, and 13 reach rounding. */
-RGL_INLINE vec v_exp(vec x, const int terms) { return (void)terms, exp(x); }
+RGL_INLINE vec v_sqrt(vec x) { return sqrt(x); }
+
+/* NaN becomes `low`. */
 RGL_INLINE vec v_clamp(vec x, double low, double high) { return rgl_clamp(x, low, high); }
-RGL_INLINE vec v_if_less(vec a, vec b, vec then, vec otherwise) { return a < b ? then : otherwise; }
+
+RGL_INLINE vec_mask v_less(vec a, vec b) { return -(a < b); }
+RGL_INLINE vec v_select(vec_mask where, vec then, vec otherwise) { return where ? then : otherwise; }
+
+/* From a mask to one bit for each lane, and back. */
+RGL_INLINE unsigned v_lanes(vec_mask where) { return where != 0; }
+RGL_INLINE vec_mask v_mask(unsigned lanes) { return -(lanes != 0); }
+
 /* One bit for each lane in which a <= b. */
 RGL_INLINE unsigned v_at_most(vec a, vec b) { return a <= b; }
 
-/* out[k] receives element offset + k of every lane's array. */
-RGL_INLINE void v_gather4(const double *const *arrays, int offset, vec out[4]) {
-    RGL_UNROLL for (int k = 0; k < 4; k++) out[k] = arrays[0][offset + k];
-}
+/* The whole part of numbers from 0 to 2^31. */
+RGL_INLINE void v_store_ints(int32_t *to, vec x) { *to = (int32_t)x; }
+RGL_INLINE vec v_load_ints(const int32_t *from) { return *from; }
 
-RGL_INLINE void v_gather4_floats(const float *const *arrays, int offset, vec out[4]) {
-    for (int k = 0; k < 4; k++) out[k] = arrays[0][offset + k];
+/* out[k] receives element k of every lane's quad. */
+RGL_INLINE void v_transpose(const quad rows[LANES], vec out[4]) {
+    RGL_UNROLL for (int k = 0; k < 4; k++) out[k] = q_element(rows[0], k);
 }
-
-#endif

@@ -15,36 +15,16 @@ int rgl_check_request(const rgl_request *request) {
     return RGL_OK;
 }
 
-int rgl_lanes(int options) {
-#ifdef RGL_X86_VECTORS
-    if (!(options & RGL_NO_VECTORS) && __builtin_cpu_supports("avx2") &&
-        __builtin_cpu_supports("fma")) {
-        int wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-                   __builtin_cpu_supports("avx512vl");
-        return wide && !(options & RGL_NO_AVX512) ? 8 : 4;
-    }
-#endif
-    (void)options;
-    return 1;
-}
-
 static RGL_NEVER_INLINE int look_up_batch(const rgl_request *request, const rgl_batch *batch) {
-    if (request->pair >= RGL_P_QUALITY) { /* never in a plain cell */
-        int worst = RGL_OK;
-        for (size_t i = 0; i < batch->size; i++) {
-            int status = rgl_solve(request, batch->first[i], batch->second[i], NULL,
-                                   batch->values + i, batch->warm ? batch->warm + 2 * i : NULL);
-            batch->status[i] = (signed char)status;
-            worst = status > worst ? status : worst;
-        }
-        return worst;
-    }
-#ifdef RGL_X86_VECTORS
-    int lanes = rgl_lanes(request->options);
-    if (lanes == 8) return rgl_batch_avx512(request, batch);
-    if (lanes == 4) return rgl_batch_avx2(request, batch);
+    switch (rgl_lanes(request->table->lanes, request->options)) {
+#ifdef RGL_HAS_AVX512_CODE
+    case 8: return rgl_batch_avx512(request, batch);
 #endif
-    return rgl_batch_portable(request, batch);
+#ifdef RGL_HAS_AVX2_CODE
+    case 4: return rgl_batch_avx2(request, batch);
+#endif
+    default: return rgl_batch_portable(request, batch);
+    }
 }
 
 int rgl_run_batch(const rgl_request *request, const rgl_batch *batch) {
@@ -59,20 +39,27 @@ int rgl_run_batch(const rgl_request *request, const rgl_batch *batch) {
 RGL_INLINE int look_up_quickly(const rgl_request *request, double first, double second,
                                double *values, double place[2]) {
     if (!request->table || !request->table->bounded) return 0;
-#ifdef RGL_X86_VECTORS
-    if (request->table->has_avx2 && !(request->options & RGL_NO_VECTORS))
+#ifdef RGL_HAS_AVX2_CODE
+    if (rgl_lanes(request->table->lanes, request->options) >= 4)
         return rgl_quick_avx2(request, first, second, values, place);
 #endif
     return rgl_quick_portable(request, first, second, values, place);
 }
 
-static RGL_NEVER_INLINE int look_up_carefully(const rgl_request *request, double first,
-                                              double second, const double *guess, double *values,
-                                              double *warm) {
-    const int status = values ? rgl_check_request(request) : RGL_BAD_ARGUMENT;
-    if (status == RGL_OK) return rgl_solve(request, first, second, guess, values, warm);
-    for (int n = 0; values && n < request->count; n++) values[n] = NAN;
-    return status;
+static RGL_NEVER_INLINE int look_up_in_stages(const rgl_request *request, double first,
+                                              double second, double *values, double place[2]) {
+    signed char status;
+    const rgl_batch batch = {1, &first, &second, values, place, &status};
+    const int failure = values ? rgl_check_request(request) : RGL_BAD_ARGUMENT;
+    if (failure) {
+        for (int n = 0; values && n < request->count; n++) values[n] = NAN;
+        return failure;
+    }
+#ifdef RGL_HAS_AVX2_CODE
+    if (rgl_lanes(request->table->lanes, request->options) >= 4)
+        return rgl_single_avx2(request, &batch);
+#endif
+    return rgl_single_portable(request, &batch);
 }
 
 int rgl_state(const rgl_table *table, int pair, double first, double second, int count,
@@ -85,10 +72,9 @@ int rgl_state(const rgl_table *table, int pair, double first, double second, int
     if (warm) memcpy(place, warm, sizeof place);
     if (!look_up_quickly(&request, first, second, values, place)) {
         rgl_stop_traps(&caller);
-        status = look_up_carefully(&request, first, second, place, values, warm);
-    } else if (warm) {
-        memcpy(warm, place, sizeof place);
+        status = look_up_in_stages(&request, first, second, values, place);
     }
+    if (warm && status < RGL_BAD_ARGUMENT) memcpy(warm, place, sizeof place);
     rgl_leave_lookup(&caller);
     return status;
 }

@@ -19,7 +19,7 @@ void rgl_on_sheet(const rgl_table *table, double x, double y, int liquid, point 
                          row->inverse_width,
                          column->inverse_width,
                          i < (size_t)data->log_rows,
-                         log(x)};
+                         v_log(x)};
     out->x = x, out->y = y, out->tx = at.tx, out->ty = at.ty, out->quality = NAN;
     out->cell = i * table->columns + j, out->status = RGL_OK, out->flags = flags, out->pinned = 0;
     const double *cell = data->potential + out->cell * (data->degree == 3 ? 16 : 36);
@@ -85,23 +85,6 @@ int rgl_is_liquid_at(const rgl_table *table, double x, double y) {
     /* Above the band both sheets agree, unless the table holds nothing but liquid there. */
     rgl_range_at(table, x, &low, &high);
     return edges[0] > high;
-}
-
-int rgl_is_clear(const rgl_table *table, double x, double y, int flags) {
-    const rgl_data_1 *data = &table->data;
-    /* The exact limits of p and T lie just inside the range, and are rgl_solve's to apply. */
-    const double margin = fmax(1e-3 * (table->y.high - table->y.low), table->envelope.seam);
-    double low, high, edges[2];
-    if (flags & ~(RGL_CELL_CUT | RGL_CELL_LIQUID)) return 0;
-    rgl_range_at(table, x, &low, &high);
-    if (!(y > low + margin && y < high - margin)) return 0;
-    if (table->envelope.lobe_segments && !rgl_is_clear_of_lobe(table, x, y)) return 0;
-    if (!has_band(data, x))
-        return !data->band_segments ||
-               (x > data->x[data->liquid_rows] && !(flags & RGL_CELL_LIQUID));
-    band_edges(data, x, data->mesh == RGL_P_T ? BAND_T : BAND_H, edges);
-    if (y < edges[0] - margin) return flags & RGL_CELL_LIQUID || x > data->x[data->liquid_rows];
-    return y > edges[1] + margin && !(flags & RGL_CELL_LIQUID);
 }
 
 int rgl_band_at(const rgl_table *table, double p, band *out) {

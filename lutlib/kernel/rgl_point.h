@@ -2,9 +2,7 @@
 #ifndef RGL_POINT_H
 #define RGL_POINT_H
 
-#include "rgl_lanes_scalar.h"
-
-#include "rgl_formulas.h"
+#include "rgl_newton.h"
 
 enum { BAND_T, BAND_H, BAND_V, BAND_S, BAND_QUANTITIES };
 
@@ -54,15 +52,13 @@ void rgl_along(const rgl_table *table, double x, int property, double target, do
  * stopped at an end of its axis. */
 int rgl_search(const rgl_table *table, int pair, double first, double second, point *out);
 
-/* An excess without dimension: relative, or over R T. */
-RGL_INLINE double relative_excess(const rgl_table *table, const core *c, int property,
-                                  double target) {
-    double scale = table->data.gas_constant * c->T;
-    if (property == RGL_P) scale = c->p;
-    if (property == RGL_T) scale = c->T;
-    if (property == RGL_RHO) scale = c->v;
-    return excess_of(c, property, target).value / scale;
-}
+/* Newton's method on both axes, from (x, y). It is quick from a good guess; returns whether it has
+ * converged. */
+int rgl_iterate(const rgl_table *table, int pair, double first, double second, double x, double y,
+                point *out);
+
+/* The state at (x, y), whatever its cell. */
+void rgl_at_axes(const rgl_table *table, double x, double y, point *out);
 
 /* The segment of a curve that holds x, and the place in it, from -1 to 1. */
 RGL_INLINE size_t rgl_segment_of(const double *knots, size_t count, double x, double *t,
@@ -97,7 +93,7 @@ RGL_INLINE void rgl_meet_target(const rgl_line *line, int property, double targe
                                 point *out) {
     const int mesh = line->table->data.mesh;
     double low = line->low, high = line->high;
-    const double sign = property == RGL_RHO ? -1 : 1, resolution = 4e-16 * (fabs(low) + fabs(high));
+    const double resolution = 4e-16 * (fabs(low) + fabs(high));
     int low_tried = 0, high_tried = 0;
     double last_move = INFINITY;
     if (property == rgl_input(mesh, 1)) {
@@ -108,14 +104,12 @@ RGL_INLINE void rgl_meet_target(const rgl_line *line, int property, double targe
     y = isnan(y) ? 0.5 * (low + high) : rgl_clamp(y, low, high);
     for (int k = 0; k < 200; k++) {
         line->evaluate(line->context, y, out);
-        const core *c = &out->c;
-        const excess e = excess_of(c, property, target);
-        double slope = mesh == RGL_P_T ? e.per_h / c->T_h : e.per_h;
-        if (mesh == RGL_RHO_E) slope = (e.per_h * c->v_p - e.per_p * c->v_h) / isentropic_v(c);
-        const double move = -e.value / slope;
+        double rate;
+        const double move = step_along_y(mesh, &out->c, property, target, &rate);
         /* Below water's density maximum rho rises with T; the warmer solution is the one sought. */
-        const int rising = sign * slope > 0,
-                  up = rising ? move > 0 : property == RGL_RHO || e.value < 0;
+        const int rising = rate > 0;
+        const int up = rising ? move > 0
+                              : property == RGL_RHO || excess_of(&out->c, property, target).value < 0;
         if (rising && fabs(move) <= resolution) return;
         if (up) low = y, low_tried = 1;
         else high = y, high_tried = 1;

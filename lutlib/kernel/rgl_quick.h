@@ -15,7 +15,7 @@
 #pragma clang fp exceptions(maytrap) /* no division ahead of its test, as is gcc's default */
 #endif
 
-#include "rgl_lanes_scalar.h"
+#include "rgl_internal.h"
 
 #define TINY (1 / (RGL_BOUND * RGL_BOUND))
 #define NEWTON_PASSES 10
@@ -31,10 +31,8 @@
 RGL_INLINE double safe_reciprocal(double x) { return fabs(x) > TINY ? 1.0 / x : -2.0 / TINY; }
 
 #define RGL_RECIPROCAL safe_reciprocal
-#include "rgl_formulas.h"
-#include "rgl_log_series.h"
-
-RGL_INLINE double lesser(double a, double b) { return a < b ? a : b; }
+#include "rgl_newton.h"
+#include "rgl_seeds.h"
 
 /* Whether the formulas may take a state; without `second`, only those of first order. */
 RGL_INLINE int is_tame(const core *c, const int second) {
@@ -91,17 +89,8 @@ RGL_INLINE int evaluate(const rgl_table *table, const int mesh, const int second
     return is_tame(&out->c, second);
 }
 
-/* For positive normal x. A call to log would add a tenth to the commonest look-up. */
-RGL_INLINE double inline_log(double x) {
-    const uint64_t shifted = rgl_bits(x) + RGL_LOG_SHIFT,
-                   bits = (shifted & RGL_FRACTION) + RGL_ROOT_HALF;
-    double m;
-    memcpy(&m, &bits, sizeof m);
-    return log_series((int)(shifted >> 52) - 1023, m);
-}
-
 RGL_INLINE void complete_entropy(const rgl_data_1 *data, double x, cell_state *state) {
-    if (state->lacks_logarithm) state->c.s -= data->gas_constant * inline_log(x);
+    if (state->lacks_logarithm) state->c.s -= data->gas_constant * v_log(x);
     state->lacks_logarithm = 0;
 }
 

@@ -1,3 +1,3 @@
-/* The quick scalar look-up in plain C99. */
+/* The quick scalar look-up for any processor. */
 #define RGL_QUICK rgl_quick_portable
 #include "rgl_quick.h"

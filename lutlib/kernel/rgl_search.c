@@ -1,8 +1,27 @@
-/* Inversion without a guess, and the grids of first guesses that it provides for Newton's method.
- */
-#include <stdlib.h>
-
+/* Invert one state: by Newton's method from a guess, or by a search that needs none. */
 #include "rgl_envelope.h"
+
+#define NEWTON_STEPS 10
+#define NEWTON_TOLERANCE 1e-12
+
+void rgl_at_axes(const rgl_table *table, double x, double y, point *out) {
+    rgl_on_sheet(table, x, y, -1, out);
+    if (out->flags & RGL_CELL_CUT)
+        rgl_along(table, out->x, rgl_input(table->data.mesh, 1), out->y, NAN, out);
+}
+
+int rgl_iterate(const rgl_table *table, int pair, double first, double second, double x, double y,
+                point *out) {
+    pin_axes(table->data.mesh, pair, first, second, &x, &y);
+    for (int k = 0; k < NEWTON_STEPS; k++) {
+        rgl_at_axes(table, x, y, out);
+        const step d = newton_step(table->data.mesh, &out->c, pair, first, second);
+        if (step_within(&out->c, &d, table->data.gas_constant, NEWTON_TOLERANCE)) return 1;
+        if (!isfinite(d.x + d.y)) break;
+        x = out->x + d.x, y = out->y + d.y;
+    }
+    return 0;
+}
 
 /* Handle (rho, T) inside a pure fluid's dome, where an isotherm jumps; otherwise keep the search
  * for p on the right side of that jump. Returns whether `out` is the answer. */
@@ -48,7 +67,8 @@ static int needs_the_dome(const rgl_table *table, const point *at, int pair, int
     const rgl_data_1 *data = &table->data;
     band b;
     if (at->pinned >= 0 || !data->band_segments) return 0;
-    if (!(relative_excess(table, &at->c, rgl_input(pair, inner), given[inner]) > 0.02)) return 0;
+    const double R = data->gas_constant;
+    if (!(relative_excess(R, &at->c, rgl_input(pair, inner), given[inner]) > 0.02)) return 0;
     if (at->x >= data->band_knots[0])
         return rgl_band_at(table, at->x, &b) && !b.held[1] && b.side[1].y < at->y;
     /* On the sublimation line, thinner vapours are colder. The target may be one of them. */
@@ -66,16 +86,15 @@ int rgl_search(const rgl_table *table, int pair, double first, double second, po
     const int mesh = table->data.mesh;
     const double given[2] = {first, second};
     double low = table->x.low, high = table->x.high;
-    for (int k = 0; k < 2; k++)
-        if (rgl_input(pair, k) == rgl_input(mesh, 0)) {
-            rgl_along(table, rgl_clamp(given[k], low, high), rgl_input(pair, 1 - k), given[1 - k],
-                      NAN, out);
-            return given[k] < low || given[k] > high;
-        }
+    int inner = rgl_inner_input(mesh, pair);
+    if (rgl_gives_x(mesh, pair)) {
+        const double x = given[!inner];
+        rgl_along(table, rgl_clamp(x, low, high), rgl_input(pair, inner), given[inner], NAN, out);
+        return x < low || x > high;
+    }
 
     /* Meet one input along each line of equal x, and bracket x by the other. Where there is hardly
      * any glide, T would be a poor choice for the first. */
-    int inner = pair == RGL_H_S ? 0 : 1;
     if (pair == RGL_RHO_T) {
         if (rgl_holds_envelope(table))
             inner = !isotherm_in_envelope(table, first, second, &low, &high);
@@ -105,70 +124,4 @@ int rgl_search(const rgl_table *table, int pair, double first, double second, po
         last_move = fabs(next - x), x = next;
     }
     return 0;
-}
-
-static double grid_value(const core *c, int property) {
-    switch (property) {
-    case RGL_P: return log(c->p);
-    case RGL_RHO: return -log(c->v);
-    case RGL_T: return c->T;
-    case RGL_E: return c->h - c->p * c->v;
-    case RGL_S: return c->s;
-    default: return c->h;
-    }
-}
-
-/* The extent of the table in each input property, from a sample of its states. */
-static void measure_extent(const rgl_table *table, double least[RGL_G], double most[RGL_G]) {
-    enum { STEPS = 16 };
-    for (int property = 0; property < RGL_G; property++)
-        least[property] = INFINITY, most[property] = -INFINITY;
-    for (int i = 0; i <= STEPS; i++) {
-        double x = table->x.low * pow(table->x.high / table->x.low, (double)i / STEPS), low, high;
-        x = rgl_clamp(x, table->x.low, table->x.high);
-        rgl_range_at(table, x, &low, &high);
-        for (int j = 0; j <= STEPS; j++) {
-            point at;
-            rgl_along(table, x, rgl_input(table->data.mesh, 1), low + (high - low) * j / STEPS, NAN,
-                      &at);
-            for (int property = 0; property < RGL_G; property++) {
-                least[property] = fmin(least[property], grid_value(&at.c, property));
-                most[property] = fmax(most[property], grid_value(&at.c, property));
-            }
-        }
-    }
-}
-
-int rgl_make_seeds(rgl_table *table) {
-    double least[RGL_G], most[RGL_G];
-    const double y_span = table->y.high - table->y.low;
-    measure_extent(table, least, most);
-    for (int pair = 0; pair < RGL_P_QUALITY; pair++) {
-        if (pair == table->data.mesh) continue;
-        rgl_seeds *seeds = &table->seeds[pair];
-        const int size = seeds->size = pair == RGL_RHO_E ? 64 : 32; /* what CFD codes ask most */
-        seeds->values = malloc((size_t)(2 * size * size) * sizeof(float));
-        if (!seeds->values) return RGL_NO_MEMORY;
-        for (int k = 0; k < 2; k++) {
-            seeds->low[k] = least[rgl_input(pair, k)];
-            seeds->cells_per_unit[k] = (size - 1) / (most[rgl_input(pair, k)] - seeds->low[k]);
-        }
-        for (int node = 0; node < size * size; node++) {
-            double given[2] = {node / size, node % size};
-            for (int k = 0; k < 2; k++) {
-                given[k] = seeds->low[k] + given[k] / seeds->cells_per_unit[k];
-                if (rgl_is_logarithmic(rgl_input(pair, k))) given[k] = exp(given[k]);
-            }
-            point at;
-            rgl_search(table, pair, given[0], given[1], &at);
-            /* One more step carries a node outside the table on, so that its cells stay smooth. */
-            const step d = newton_step(table->data.mesh, &at.c, pair, given[0], given[1]);
-            const int sound = isfinite(d.x + d.y);
-            seeds->values[2 * node] =
-                (float)log(at.x * (sound ? rgl_clamp(1 + d.x / at.x, 0.3, 3) : 1));
-            seeds->values[2 * node + 1] =
-                (float)rgl_clamp(at.y + (sound ? rgl_clamp(d.y, -y_span, y_span) : 0), -1e30, 1e30);
-        }
-    }
-    return RGL_OK;
 }

@@ -1,10 +1,8 @@
 /* States in and beside one part of a mixture's envelope: patches, the lever rule, and the seams. */
 #include "rgl_envelope.h"
-
-enum { PATCH_ENTROPY, PATCH_TILT, PATCH_CONTRAST_SQUARED };
+#include "rgl_patch.h"
 
 #define TERMS RGL_CURVE_TERMS
-#define LAST_SHARE (1 - 1e-10) /* a share of 1 would name the next strip's first patch */
 
 static void side_curve(const stretch *s, int side, int quantity, double out[3]) {
     horner(s->curves + (side * BAND_QUANTITIES + quantity) * TERMS, TERMS - 1, s->t, out);
@@ -38,11 +36,10 @@ static size_t patch_at(const stretch *s, double share) {
     const rgl_envelope_2 *envelope = &s->table->envelope;
     double u, per_share;
     return rgl_segment_of(envelope->patch_knots, envelope->patch_count,
-                          (double)s->strip + fmin(share, LAST_SHARE), &u, &per_share);
+                          (double)s->strip + fmin(share, RGL_LAST_SHARE), &u, &per_share);
 }
 
-/* Beside a patch of reduced accuracy, the side itself may be a little out of place. */
-static int is_side_doubtful(const stretch *s, int side) {
+int rgl_is_side_doubtful(const stretch *s, int side) {
     const rgl_envelope_2 *envelope = &s->table->envelope;
     return envelope->patch_count &&
            envelope->patch_status[patch_at(s, side)] == RGL_REDUCED_ACCURACY;
@@ -51,7 +48,7 @@ static int is_side_doubtful(const stretch *s, int side) {
 void rgl_on_side(const stretch *s, int side, point *out) {
     on_sheet_beside(s, side, out);
     out->c.T = rgl_side_temperature(s, side);
-    if (is_side_doubtful(s, side)) out->status = RGL_REDUCED_ACCURACY;
+    if (rgl_is_side_doubtful(s, side)) out->status = RGL_REDUCED_ACCURACY;
 }
 
 static double width_of(const stretch *s) { return s->h[RGL_HOT][0] - s->h[RGL_COLD][0]; }
@@ -89,46 +86,6 @@ static void by_lever_rule(const stretch *s, double share, point *out) {
     c->T_p = (dT - c->T_h * dh) * s->per_p, c->v_p = (dv - c->v_h * dh) * s->per_p;
 }
 
-static double value_of(const double *polynomial, double t, double u) {
-    double total = 0;
-    RGL_UNROLL for (int i = TERMS - 1; i >= 0; i--) {
-        double row = 0;
-        RGL_UNROLL for (int j = TERMS - 1; j >= 0; j--) row = row * u + polynomial[i * TERMS + j];
-        total = total * t + row;
-    }
-    return total;
-}
-
-/* The patch's entropy is a polynomial F(t, u). `per_share` is du/dshare. */
-static void differentiate(const stretch *s, const double *entropy, double share, double u,
-                          double per_share, core *out) {
-    double along_u[3][TERMS], f[3], f_u[3], f_uu[3];
-    RGL_UNROLL for (int i = 0; i < TERMS; i++) {
-        double row[3];
-        horner(entropy + i * TERMS, TERMS - 1, u, row);
-        along_u[0][i] = row[0], along_u[1][i] = row[1], along_u[2][i] = row[2];
-    }
-    horner(along_u[0], TERMS - 1, s->t, f);
-    horner(along_u[1], TERMS - 1, s->t, f_u);
-    horner(along_u[2], TERMS - 1, s->t, f_uu);
-
-    /* At constant h, u moves with t because the sides do. */
-    const double *cold = s->h[RGL_COLD], *hot = s->h[RGL_HOT];
-    const double widening = (hot[1] - cold[1]) / width_of(s), u_h = per_share / width_of(s);
-    const double u_t = -u_h * (cold[1] + share * (hot[1] - cold[1]));
-    const double u_tt = -2 * (u_h * (cold[2] + share * (hot[2] - cold[2])) + widening * u_t);
-    const double F_uu = 2 * f_uu[0], per_p = s->per_p;
-    const double s_p = (f[1] + f_u[0] * u_t) * per_p;
-    const double s_ph = (f_u[1] + F_uu * u_t - f_u[0] * widening) * u_h * per_p;
-    const double s_pp =
-        (2 * f[2] + (2 * f_u[1] + F_uu * u_t) * u_t + f_u[0] * u_tt) * per_p * per_p;
-
-    const double T = out->T = 1 / (f_u[0] * u_h);
-    out->s = f[0], out->v = -T * s_p;
-    out->T_p = -T * T * s_ph, out->T_h = -T * T * F_uu * u_h * u_h;
-    out->v_p = -(out->T_p * s_p + T * s_pp), out->v_h = -(out->T_h * s_p + T * s_ph);
-}
-
 static int has_states(const rgl_envelope_2 *envelope, size_t patch) {
     return envelope->patch_status[patch] < RGL_OUT_OF_RANGE;
 }
@@ -138,14 +95,15 @@ static double start_of(const stretch *s, size_t patch) {
 }
 
 static void by_polynomials(const stretch *s, size_t patch, double share, point *out) {
-    const double *polynomials =
-        s->table->envelope.patches + patch * RGL_PATCH_QUANTITIES * TERMS * TERMS;
+    const double *polynomials = rgl_patch_polynomials(s->table, patch);
     const double per_share = 2 / (start_of(s, patch + 1) - start_of(s, patch));
-    const double u = (share - start_of(s, patch)) * per_share - 1;
-    differentiate(s, polynomials + PATCH_ENTROPY * TERMS * TERMS, share, u, per_share, &out->c);
-    const double tilt = value_of(polynomials + PATCH_TILT * TERMS * TERMS, s->t, u);
-    const double square = value_of(polynomials + PATCH_CONTRAST_SQUARED * TERMS * TERMS, s->t, u);
-    out->quality = rgl_clamp(0.5 + tilt / sqrt(rgl_clamp(square, 1e-100, 1e100)), 0, 1);
+    patch_place at = {.per_p = s->per_p, .share = share, .per_share = per_share};
+    at.u = (share - start_of(s, patch)) * per_share - 1;
+    memcpy(at.sides, s->h, sizeof at.sides);
+    patch_lines lines;
+    evaluate_patch(1, &polynomials, &s->t, &at, &out->c);
+    collapse_quality(&polynomials, &s->t, &lines);
+    out->quality = patch_quality(&lines, at.u);
 }
 
 /* Across patches that hold no states, a straight line between their neighbours guides a search. */
@@ -189,7 +147,7 @@ void rgl_mend_outside(const stretch *s, int side, point *at) {
     if (!(weight > 0)) return;
     on_sheet_beside(s, side, &edge);
     at->c.T += weight * (rgl_side_temperature(s, side) - edge.c.T);
-    if (is_side_doubtful(s, side)) at->status = RGL_REDUCED_ACCURACY;
+    if (rgl_is_side_doubtful(s, side)) at->status = RGL_REDUCED_ACCURACY;
 }
 
 /* Within the seam inside a side, lead the patch's state to the one on that side. */

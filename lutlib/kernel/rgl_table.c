@@ -3,8 +3,6 @@
 
 #include "rgl_fpenv.h"
 
-#define MAX_BINS 16384
-
 int rgl_check_sizes(const rgl_data_2 *data) {
     const rgl_data_1 *d = &data->base;
     if (d->x_nodes > RGL_MAX_AXIS_NODES || d->y_nodes > RGL_MAX_AXIS_NODES ||
@@ -75,36 +73,6 @@ static int is_envelope_sound(const rgl_data_1 *d, const rgl_envelope_2 *e) {
     return 1;
 }
 
-/* Bins are as narrow as the narrowest interval, so that one step finds the interval from its bin.
- */
-static int make_axis(rgl_axis *axis, const double *nodes, size_t count, int logarithmic) {
-    const size_t last = count - 1, most = MAX_BINS > 2 * count ? MAX_BINS : 2 * count;
-    axis->low = nodes[0], axis->high = nodes[last], axis->low_bits = rgl_bits(nodes[0]);
-    double narrowest = INFINITY;
-    for (size_t i = 0; i < last; i++)
-        narrowest =
-            fmin(narrowest, logarithmic ? (double)(rgl_bits(nodes[i + 1]) - rgl_bits(nodes[i]))
-                                        : nodes[i + 1] - nodes[i]);
-    axis->bins_per_unit = fmin(1 / narrowest, (double)most / (axis->high - axis->low));
-    while (logarithmic &&
-           (ldexp(2.0, axis->shift) <= narrowest || rgl_x_bin(axis, axis->high) > most))
-        axis->shift++;
-#define BIN(value) (logarithmic ? rgl_x_bin(axis, value) : rgl_y_bin(axis, value))
-    const size_t bins = BIN(axis->high) + 1;
-    axis->bins = malloc(bins * sizeof *axis->bins);
-    axis->intervals = malloc(count * sizeof *axis->intervals);
-    if (!axis->bins || !axis->intervals) return RGL_NO_MEMORY;
-    for (size_t bin = 0, i = 0; bin < bins; bin++) {
-        while (i + 1 < last && BIN(nodes[i + 1]) < bin) i++;
-        axis->bins[bin] = (int32_t)i;
-    }
-#undef BIN
-    for (size_t i = 0; i < last; i++)
-        axis->intervals[i] = (rgl_interval){nodes[i], 1 / (nodes[i + 1] - nodes[i])};
-    axis->intervals[last] = (rgl_interval){INFINITY, 0.0};
-    return RGL_OK;
-}
-
 static RGL_NEVER_INLINE int create(const rgl_data_2 *whole, rgl_table **out) {
     if (out) *out = NULL;
     if (!whole || !out) return RGL_BAD_ARGUMENT;
@@ -116,12 +84,13 @@ static RGL_NEVER_INLINE int create(const rgl_data_2 *whole, rgl_table **out) {
     if (!table) return RGL_NO_MEMORY;
     table->data = *data, table->envelope = whole->envelope;
     table->rows = data->x_nodes - 1, table->columns = data->y_nodes - 1;
-    table->has_avx2 = rgl_lanes(0) > 1;
+    table->lanes = rgl_widest_lanes();
     table->plain = 1;
     for (size_t cell = 0; cell < table->rows * table->columns; cell++)
         table->plain &= !data->cell_flags[cell];
-    status = make_axis(&table->x, data->x, data->x_nodes, 1);
-    if (status == RGL_OK) status = make_axis(&table->y, data->y, data->y_nodes, 0);
+    status = rgl_make_axis(&table->x, data->x, data->x_nodes, 1);
+    if (status == RGL_OK) status = rgl_make_axis(&table->y, data->y, data->y_nodes, 0);
+    if (status == RGL_OK) status = rgl_make_outline(table);
     if (status == RGL_OK) status = rgl_make_seeds(table);
     if (status == RGL_OK) table->bounded = rgl_is_table_bounded(table);
     if (status == RGL_OK) *out = table;
@@ -145,8 +114,9 @@ int rgl_create_1(const rgl_data_1 *data, rgl_table **table) {
 
 void rgl_close(rgl_table *table) {
     if (!table) return;
-    free(table->x.bins), free(table->x.intervals), free(table->y.bins), free(table->y.intervals);
-    for (int pair = 0; pair < RGL_P_QUALITY; pair++) free(table->seeds[pair].values);
+    rgl_free_axis(&table->x), rgl_free_axis(&table->y);
+    rgl_free_outline(&table->outline);
+    for (int pair = 0; pair < RGL_P_QUALITY; pair++) rgl_free_seeds(&table->seeds[pair]);
     free(table->storage);
     free(table);
 }

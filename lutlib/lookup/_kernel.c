@@ -158,7 +158,7 @@ static PyObject *kernel_scalar(PyObject *object, PyObject *request) {
 static PyObject *lanes(PyObject *module, PyObject *options) {
     (void)module;
     const long bits = PyLong_AsLong(options);
-    return PyErr_Occurred() ? NULL : PyLong_FromLong(rgl_lanes((int)bits));
+    return PyErr_Occurred() ? NULL : PyLong_FromLong(rgl_lanes(rgl_widest_lanes(), (int)bits));
 }
 
 static PyMethodDef kernel_methods[] = {{"batch", kernel_batch, METH_VARARGS, NULL},

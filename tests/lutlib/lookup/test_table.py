@@ -28,7 +28,7 @@ def test_all_instruction_sets_and_the_scalar_path_agree(shipped, tmp_path, name)
     else:
         table = lutlib.open_table(shipped(name).path)
     widest = _kernel.lanes(0)
-    assert [_kernel.lanes(options) for options in (2, 4)] == [min(widest, 4), 1]
+    assert [_kernel.lanes(options) for options in (2, 4)] == [min(widest, 4), min(widest, 2)]
     state = table.state(**dict(zip("pT", box_states(table, 1003), strict=True)))
     for pair in SINGLE_PHASE_PAIRS:
         inputs, results = {key: getattr(state, key) for key in pair}, []
