@@ -1,4 +1,4 @@
-"""Run an engine over chunks of points with dask: here, on local cores, or on a cluster."""
+"""Run an engine over chunks of points: here, or with dask on local cores or a cluster."""
 
 import hashlib
 import sys
@@ -10,9 +10,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 import cloudpickle
-import dask
 import numpy as np
-from dask.local import get_async
 
 from lutgen._errors import ConfigError, import_extra
 from lutgen.internal_engine import InternalEngine
@@ -130,14 +128,9 @@ class Workers:
                 self.local_cores == 1 or self._patience > 0 or len(chunks) == 1
             )
             numbers = sorted(pending)[: 1 if alone and self._patience > 0 else _CHUNKS_PER_GRAPH]
-            tasks = [
-                dask.delayed(_run_chunk, traverse=False)(
-                    k, function, self._engine, *options, chunks[k]
-                )
-                for k in numbers
-            ]
+            calls = [(k, function, self._engine, *options, chunks[k]) for k in numbers]
             try:
-                self._compute(tasks, alone, finish)
+                (self._compute_here if alone else self._compute_with_dask)(calls, finish)
             except WorkerDied:
                 self.close()
                 if (deaths := deaths + 1) > _MOST_RESTARTS:
@@ -147,9 +140,17 @@ class Workers:
                 raise
         return result
 
-    def _compute(
-        self, tasks: list[Any], alone: bool, finish: Callable[[int, Floats], None]
-    ) -> None:
+    def _compute_here(self, calls: list[Any], finish: Callable[[int, Floats], None]) -> None:
+        started = time.monotonic()
+        for arguments in calls:
+            finish(*_run_chunk(*arguments))
+        self._patience -= time.monotonic() - started
+
+    def _compute_with_dask(self, calls: list[Any], finish: Callable[[int, Floats], None]) -> None:
+        import dask  # Here, since its first use takes up to a second.
+        from dask.local import get_async
+
+        tasks = [dask.delayed(_run_chunk, traverse=False)(*arguments) for arguments in calls]
         if self._client is not None:
             from distributed import as_completed
 
@@ -158,22 +159,20 @@ class Workers:
             ):
                 finish(*outcome)
             return
-        keys, started = {task.key for task in tasks}, time.monotonic()
+        keys = {task.key for task in tasks}
 
         def after(key: Any, outcome: Any, *_: Any) -> None:
             if key in keys:
                 finish(*outcome)
 
-        scheduler: Any = "synchronous"
-        if not alone:  # Two tasks for each worker, so that none waits for its next.
-            scheduler = partial(get_async, partial(_NextResult, self._pool), 2 * self.local_cores)
+        # Two tasks for each worker, so that none waits for its next.
+        scheduler = partial(get_async, partial(_NextResult, self._pool), 2 * self.local_cores)
         dask.compute(
             *tasks,
             scheduler=scheduler,
             optimize_graph=False,
             callbacks=[(None, None, None, after, None)],
         )
-        self._patience -= time.monotonic() - started
 
 
 @contextmanager

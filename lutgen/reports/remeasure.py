@@ -26,7 +26,7 @@ def remeasure(table: Table, progress: Progress | None = None) -> tuple[Survey, E
     with open_workers(load_internal_engine(table.config), Execution(progress=progress)) as workers:
         workers.stage = "report"
         evaluate = partial(workers.map, "errors", ask_reference)
-        survey = Survey(table, evaluate, threads=workers.local_cores)
+        survey = Survey(table, evaluate, threads=workers.local_cores).complete()
         return survey, survey.report()
 
 

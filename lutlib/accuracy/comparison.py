@@ -1,7 +1,7 @@
 """A reference's answers at chosen states, and a table's errors against them."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ Evaluator = Callable[[Floats], Floats]
 Values = Mapping[str, Floats]
 
 COMPARED = tuple(name for name in PROPERTIES if name != "phase")
+BOUNDED = tuple(name for name, each in PROPERTIES.items() if each.tolerance)
 
 _CURVE_ROUNDING = 1e-10  # Of T. A table's saturation curve is fitted to a tenth of this.
 _SIDE_ROUNDING = 1e-7  # Of R T. An envelope's sides are fitted to this in h, near its top too.
@@ -55,14 +56,19 @@ class Doubt(IntEnum):
     STATE = 2
 
 
-def ask_reference(reference: StateSource, states: Floats) -> Floats:
-    """Evaluate any object with a ``state()`` method, as an `Evaluator` does."""
+def ask_reference(
+    reference: StateSource, states: Floats, names: Iterable[str] = tuple(PROPERTIES)
+) -> Floats:
+    """Evaluate any object with a ``state()`` method, as an `Evaluator` does.
+
+    An engine or a table is asked for `names` only.
+    """
     options: dict[str, Any] = {}
     parameters = inspect.signature(reference.state).parameters
     if "out_of_range" in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
         options["out_of_range"] = "nan"
     if isinstance(reference, Source):
-        options["outputs"] = tuple(name for name in PROPERTIES if name in reference.outputs)
+        options["outputs"] = tuple(name for name in names if name in reference.outputs)
     rows = np.full((len(PROPERTIES) + 1, states.shape[1]), np.nan)
     p, T, quality = states
     for name, second, part in (
@@ -206,9 +212,9 @@ def compare(
     return Comparison(errors, reduced | clamped_in_flagged, unanswered, rough)
 
 
-def compare_bounded(table: Table, rows: Floats) -> Comparison:
+def compare_bounded(table: Table, rows: Floats, among: Iterable[str] = COMPARED) -> Comparison:
     """Compare by the pairs that the tolerances bound, the mesh's own and (p, T); take the worse."""
-    names = tuple(name for name in COMPARED if name in table.outputs)
+    names = tuple(name for name in among if name in table.outputs)
     native = compare(table, rows, data_of(table).axes, names)
     if table.inputs == "pT":
         return native

@@ -1,6 +1,7 @@
 """Measure a table's error through the kernel that serves its look-ups."""
 
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -31,6 +32,9 @@ _WORST_CELLS = 12  # For each property, this many are searched densely.
 class Survey:
     """A reference's answers across a table, found where the error peaks.
 
+    It starts with the borders: the table's edges, saturation, the envelope and the critical point.
+    A table that fails nearly always fails there, so a builder may look before it calls `complete`.
+
     Attributes:
         rows: one row for each property, one column for each state.
         refused: p, T and quality of the states that the reference did not answer.
@@ -46,34 +50,42 @@ class Survey:
                 np.sort(random.choice(cells, most, replace=False)) if cells.size > most else cells
             )
 
-        def states(cells: Integers, shares: Floats, to_edge: bool = True) -> Floats:
-            return sampling.single_phase_states(
-                table, *sampling.places(data, cells, shares), to_edge
-            )
-
-        cells = some(np.flatnonzero(sampling.held_cells(data)), _MOST_CELLS)
+        self._cells = cells = some(np.flatnonzero(sampling.held_cells(data)), _MOST_CELLS)
         border = some(np.flatnonzero(sampling.border_cells(data)), _MOST_CELLS // 8)
-        at_random = states(
-            cells, random.random((cells.size, 1 + 20_000 // max(cells.size, 1), 2)), False
-        )
-        self._random_count = at_random.shape[1]
-        chosen = [states(cells, sampling.PEAKS, False), states(border, sampling.lattice(3))]
+        self._random_shares = random.random((cells.size, 1 + 20_000 // max(cells.size, 1), 2))
+        self._at_random: slice | None = None  # Where `complete` has put the random states.
+        chosen = [self._states(border, sampling.lattice(3))]
         chosen += [sampling.band_states(table, random), sampling.critical_states(table)]
-        chosen += envelope_states(table, random)
-        asked = np.hstack([at_random, *chosen])
+        asked = np.hstack([*chosen, *envelope_states(table, random)])
         self.rows = evaluate(asked)
         self.refused = asked[:, np.isnan(self.rows[0])]
+        self.comparison = self._compare(self.rows)
+
+    def complete(self) -> Self:
+        """Sample every cell, and then search the worst ones. Only this gives a `report`."""
+        at_random = self._states(self._cells, self._random_shares, to_edge=False)
+        start = self.rows.shape[1]
+        self._at_random = slice(start, start + at_random.shape[1])
+        asked = np.hstack([at_random, self._states(self._cells, sampling.PEAKS, to_edge=False)])
+        rows = self._evaluate(asked)
+        self.refused = np.hstack([self.refused, asked[:, np.isnan(rows[0])]])
+        self._add(rows)
         if not np.isfinite(self.rows[0]).any():
             raise ValueError("the reference answers none of the table's states")
-        self.comparison, searched = self._compare(self.rows), np.empty(0, dtype=int)
+        searched = np.empty(0, dtype=int)
         for _ in range(2):
             worst = np.setdiff1d(self._worst_cells(), searched)
-            more, searched = (
-                evaluate(states(worst, sampling.lattice(9))),
-                np.union1d(searched, worst),
-            )
-            self.rows = np.hstack([self.rows, more])
-            self.comparison = joined([self.comparison, self._compare(more)])
+            self._add(self._evaluate(self._states(worst, sampling.lattice(9))))
+            searched = np.union1d(searched, worst)
+        return self
+
+    def _states(self, cells: Integers, shares: Floats, to_edge: bool = True) -> Floats:
+        places = sampling.places(data_of(self.table), cells, shares)
+        return sampling.single_phase_states(self.table, *places, to_edge)
+
+    def _add(self, rows: Floats) -> None:
+        self.rows = np.hstack([self.rows, rows])
+        self.comparison = joined([self.comparison, self._compare(rows)])
 
     def _compare(self, rows: Floats) -> Comparison:
         return in_pieces(partial(compare_bounded, self.table), rows, self._threads)
@@ -98,6 +110,7 @@ class Survey:
 
     def report(self) -> ErrorReport:
         """This asks the reference for more states, so its workers must still be there."""
+        assert self._at_random is not None, "the survey is not complete"
         table, values, comparison = self.table, by_name(self.rows), self.comparison
         data = data_of(table)
         largest, p99, median, worst = {}, {}, {}, {}
@@ -108,7 +121,7 @@ class Survey:
             at = int(np.nanargmax(errors))
             largest[name] = float(errors[at])
             worst[name] = {key: float(values[key][at]) for key in ("p", "T", *data.axes)}
-            typical = errors[: self._random_count]
+            typical = errors[self._at_random]
             typical = errors if np.isnan(typical).all() else typical
             p99[name], median[name] = map(
                 float, np.nanquantile(typical, (0.99, 0.5), method="higher")
@@ -162,4 +175,4 @@ def error_report(table: Table, reference: StateSource, *, seed: int = 0) -> Erro
     searched densely. The reference is asked for arrays of (p, T), and of (p, quality) in
     two phases that have hardly any glide. It must share the table's zero of h and s.
     """
-    return Survey(table, partial(ask_reference, reference), seed).report()
+    return Survey(table, partial(ask_reference, reference), seed).complete().report()

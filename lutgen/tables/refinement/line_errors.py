@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lutgen.tables.fitting.potential import Degrees
+from lutgen.tables.fitting.table import Fit
 from lutgen.tables.nodes import MeshNodes
 from lutgen.tables.refinement.shortfall import AIM, Miss, Shortfall
 from lutgen.tables.refinement.trial import Trials
 from lutlib import Table
 from lutlib.accuracy import sampling
-from lutlib.accuracy.comparison import by_name, compare_bounded
+from lutlib.accuracy.comparison import BOUNDED, by_name, compare_bounded
 from lutlib.fileformat.tabledata import CellFlag, TableData
 from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
@@ -52,7 +53,7 @@ class LineErrors(NamedTuple):
     """
 
     trials: Trials
-    nodes: MeshNodes
+    fit: Fit
     watched: Floats
     transport_limit: float
 
@@ -60,18 +61,18 @@ class LineErrors(NamedTuple):
         """`axis` is 0 for x and 1 for y; `logarithmic` is how its nodes are spread."""
         degree = self.trials.degree
         degrees = Degrees(degree, _EXACT_DEGREE) if axis == 0 else Degrees(_EXACT_DEGREE, degree)
-        table = self.trials.fit(self.nodes, degrees)
+        table = self.fit.table(degrees)
         need = self._need_from_errors(table, axis)
         if axis == 0:
             need = _with_narrow_critical_rows(need, data_of(table))
-        too_wide = _doubt_border_widths(self.nodes, axis, logarithmic) / _DOUBT_BORDER_WIDTH
+        too_wide = _doubt_border_widths(self.fit.nodes, axis, logarithmic) / _DOUBT_BORDER_WIDTH
         return need.with_widths(too_wide, "cells too wide where transport turns doubtful")
 
     def _need_from_errors(self, table: Table, axis: int) -> AxisNeed:
         data = data_of(table)
-        rows = self.trials.ask_engine(self._states_on_lines(table, axis))
+        rows = self.trials.ask_for_steering(self._states_on_lines(table, axis))
         rows = rows[:, np.isfinite(rows[0])]
-        comparison = compare_bounded(table, rows)
+        comparison = compare_bounded(table, rows, BOUNDED)
         shortfall = Shortfall(table, rows, comparison, self.trials.degree, self.transport_limit)
         values = by_name(rows)
         interval = sampling.cell_indices(data, *(values[name] for name in data.axes))[axis]

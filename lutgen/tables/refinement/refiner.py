@@ -6,8 +6,8 @@ import numpy as np
 
 from lutgen._errors import ToleranceError
 from lutgen.config import schema
+from lutgen.tables.fitting.table import Fit
 from lutgen.tables.mesh import Mesh
-from lutgen.tables.nodes import MeshNodes
 from lutgen.tables.refinement.axes import MeshAxis
 from lutgen.tables.refinement.line_errors import LineErrors
 from lutgen.tables.refinement.schedule import Schedule
@@ -31,7 +31,7 @@ class Pass(NamedTuple):
         worst: the largest miss that was seen.
     """
 
-    nodes: MeshNodes
+    fit: Fit
     factors: list[Floats]
     worst: Miss
 
@@ -60,13 +60,13 @@ class Refiner:
 
     def measure(self) -> Pass:
         """Evaluate the nodes of the present mesh, and the error that is due to each free axis."""
-        nodes = self.trials.nodes(self.mesh)
-        lines = LineErrors(self.trials, nodes, self.watched, self.schedule.transport_limit)
+        fit = self.trials.fit(self.mesh)
+        lines = LineErrors(self.trials, fit, self.watched, self.schedule.transport_limit)
         factors, worst = [np.ones(count) for count in self.mesh.cell_shape], Miss()
         for k in self.free_axes:
             need = lines.need_of(k, self._axes[k].logarithmic)
             factors[k], worst = need.factors, max(worst, need.worst)
-        return Pass(nodes, factors, worst)
+        return Pass(fit, factors, worst)
 
     def can_advance(self, measured: Pass) -> bool:
         return not self._obstacle(self._following_axes(measured))

@@ -1,7 +1,8 @@
 """Refine a mesh until its table meets the tolerances, in three stages.
 
 1. Coarse passes even out the error of each axis, which a few mesh lines show cheaply.
-2. A survey measures the whole table. If it passes, that is the table.
+2. A survey measures the table's borders and, unless they fail, all of it. If that passes, it is
+   the table.
 3. A repair divides the cells that failed, and the coarse passes go on from there.
 """
 
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lutgen.config.schema import Config
+from lutgen.tables.fitting.table import Fit
 from lutgen.tables.flags import settle_flags
 from lutgen.tables.nodes import MeshNodes
 from lutgen.tables.refinement.failures import Failures, find_failures
@@ -41,8 +43,8 @@ def refine(trials: Trials, config: Config) -> Refined:
         check_feasible(trials.kind, config.interpolation, refiner.max_nodes)
         refined = _refine_both_axes(refiner)
     else:
-        nodes = _refine_one_axis(refiner) if refiner.free_axes else trials.nodes(refiner.mesh)
-        refined = Refined(nodes, trials.survey(nodes))
+        fit = _refine_one_axis(refiner) if refiner.free_axes else trials.fit(refiner.mesh)
+        refined = Refined(fit.nodes, trials.survey(fit).complete())
     settle_flags(refined.survey, refiner.schedule.rough_transport)
     return refined
 
@@ -52,10 +54,12 @@ def _refine_both_axes(refiner: Refiner) -> Refined:
     trials = refiner.trials
     while True:
         measured = _coarse_passes(refiner)
-        survey = trials.survey(measured.nodes)
-        failures = find_failures(survey, trials.degree, refiner.schedule.transport_limit)
+        survey, transport_limit = trials.survey(measured.fit), refiner.schedule.transport_limit
+        failures = find_failures(survey, trials.degree, transport_limit)
         if failures.worst.excess <= DONE:
-            return Refined(measured.nodes, survey)
+            failures = find_failures(survey.complete(), trials.degree, transport_limit)
+        if failures.worst.excess <= DONE:
+            return Refined(measured.fit.nodes, survey)
         _repair(refiner, measured, failures)
 
 
@@ -74,10 +78,10 @@ def _repair(refiner: Refiner, measured: Pass, failures: Failures) -> None:
     for along_axis, intervals in zip(factors, failures.intervals, strict=True):
         np.maximum.at(along_axis, intervals, failures.factors)
     refiner.watched = np.hstack([refiner.watched, failures.places])
-    refiner.advance(Pass(measured.nodes, factors, failures.worst))
+    refiner.advance(Pass(measured.fit, factors, failures.worst))
 
 
-def _refine_one_axis(refiner: Refiner) -> MeshNodes:
+def _refine_one_axis(refiner: Refiner) -> Fit:
     """Take coarse passes for as long as they help.
 
     The other axis is given, and may be what limits the accuracy. So nothing is repaired, and no
@@ -88,5 +92,5 @@ def _refine_one_axis(refiner: Refiner) -> MeshNodes:
         measured = refiner.measure()
         is_ready = schedule.is_ready_for_survey(measured.worst.excess)
         if is_ready or schedule.is_overdue or not refiner.can_advance(measured):
-            return measured.nodes
+            return measured.fit
         refiner.advance(measured)

@@ -3,17 +3,24 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from lutgen.internal_engine import InternalEngine
 from lutgen.parallel.workers import Workers
 from lutgen.tables.fitting.potential import Degrees
-from lutgen.tables.fitting.table import fit_table
+from lutgen.tables.fitting.table import Fit
 from lutgen.tables.mesh import Mesh
 from lutgen.tables.meshes.kind import MeshKind
-from lutgen.tables.nodes import MeshNodes, evaluate_nodes
-from lutlib import Table
-from lutlib.accuracy.comparison import ask_reference
+from lutgen.tables.nodes import evaluate_nodes
+from lutlib.accuracy.comparison import BOUNDED, ask_reference
 from lutlib.accuracy.survey import Survey
 from lutlib.fileformat.tabledata import DEGREES
 from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import PROPERTIES
+
+_STEERING = (*BOUNDED, "phase")
+_DOUBT_ROW = len(PROPERTIES)
+_STEERING_ROWS = [*(list(PROPERTIES).index(name) for name in _STEERING), _DOUBT_ROW]
 
 
 @dataclass(frozen=True)
@@ -36,17 +43,26 @@ class Trials:
     def degree(self) -> int:
         return DEGREES[self.method]
 
-    def nodes(self, mesh: Mesh) -> MeshNodes:
+    def fit(self, mesh: Mesh) -> Fit:
         self.workers.stage = f"{mesh.size_text} mesh"
-        return evaluate_nodes(self.kind, mesh, self.workers)
-
-    def fit(self, nodes: MeshNodes, degrees: Degrees) -> Table:
-        return fit_table(self.kind, nodes, degrees, self.recorded, self.interior)
+        nodes = evaluate_nodes(self.kind, mesh, self.workers)
+        return Fit(self.kind, nodes, self.recorded, self.interior)
 
     def ask_engine(self, states: Floats) -> Floats:
         return self.workers.map("errors", ask_reference, states)
 
-    def survey(self, nodes: MeshNodes) -> Survey:
-        """Fit the table that would be written, and measure it everywhere."""
-        table = self.fit(nodes, Degrees(self.degree, self.degree))
+    def ask_for_steering(self, states: Floats) -> Floats:
+        """As `ask_engine`, but with NaN for the properties that steer no mesh."""
+        rows = np.full((_DOUBT_ROW + 1, states.shape[1]), np.nan)
+        rows[_STEERING_ROWS] = self.workers.map("line errors", _steering_answers, states)
+        return rows
+
+    def survey(self, fit: Fit) -> Survey:
+        """Make the table that would be written, and start to measure it."""
+        table = fit.table(Degrees(self.degree, self.degree))
         return Survey(table, self.ask_engine, threads=self.workers.local_cores)
+
+
+def _steering_answers(engine: InternalEngine, states: Floats) -> Floats:
+    """A worker's job. Only the rows that hold something are sent back, and stored."""
+    return ask_reference(engine, states, _STEERING)[_STEERING_ROWS]
