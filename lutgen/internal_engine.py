@@ -99,6 +99,10 @@ class InternalEngine(Engine):
         """Return the states at p and h, or those at the end of the search that come nearest."""
         return self._solver.homogeneous.on_branch(p, "h", h, search)
 
+    def approach_on_isobars(self, p: Floats, h: Floats, search: BranchSearch, reach: float) -> Core:
+        """The same, but a search ends as soon as it is within `reach` times R T of its h."""
+        return self._solver.homogeneous.near_on_branch(p, h, search, reach)
+
     def walk(self, start: Core, targets: Mapping[str, Floats]) -> Core:
         """Go by Newton steps from nearby states to where two properties have given values."""
         return walk(self._model, start, targets)

@@ -166,19 +166,9 @@ class Flash:
 
     def on_branch(self, p: Floats, name: str, target: Floats, search: BranchSearch) -> Core:
         """Search one branch of each isobar between two temperatures."""
-        model, (low, high, guess, liquid) = self.model, search
-
-        def residual(T: Floats, i: Integers) -> tuple[Floats, Floats]:
-            core = model.at(p[i], T, liquid[i])
-            excess, slope = self._excess(core, name, target[i])
-            if name in ("h", "e"):  # A fixed scale keeps Newton's convergence quadratic.
-                excess, slope = excess * T / high[i] * 10, slope * T / high[i] * 10
-            # A liquid ends when it gets too hot, and a vapour when it gets too cold.
-            too_hot = liquid[i] | (T > 1000.0)
-            return np.where(core.exists, excess, np.where(too_hot, np.inf, -np.inf)), slope
-
-        T, outcome = find_root(residual, low, high, guess)
-        core = model.at(p, T, liquid)
+        T, outcome = self._search_branch(p, name, target, search)
+        model = self.model
+        core = model.at(p, T, search.liquid)
         # Near the critical point p and T hardly fix the state; Newton steps in rho and T do.
         miss = np.abs(self._excess(core, name, target)[0])
         rough = (miss > 1e-11) & np.isin(outcome, (Outcome.FOUND, Outcome.FAILED))
@@ -190,6 +180,28 @@ class Flash:
             core[rough] = walk(model, core[rough], {"p": p[rough], name: target[rough]})
             core.p, outcome[rough] = p, Outcome.FOUND
         return mark(core, outcome, self._missing)
+
+    def near_on_branch(self, p: Floats, h: Floats, search: BranchSearch, reach: float) -> Core:
+        """Return starts for `walk`: as `on_branch`, but only to `reach` times R T, and unmarked."""
+        T, _ = self._search_branch(p, "h", h, search, reach)
+        return self.model.at(p, T, search.liquid)
+
+    def _search_branch(
+        self, p: Floats, name: str, target: Floats, search: BranchSearch, reach: float = 0.0
+    ) -> tuple[Floats, Integers]:
+        low, high, guess, liquid = search
+
+        def residual(T: Floats, i: Integers) -> tuple[Floats, Floats]:
+            core = self.model.at(p[i], T, liquid[i])
+            excess, slope = self._excess(core, name, target[i])
+            excess[np.abs(excess) < reach] = 0.0
+            if name in ("h", "e"):  # A fixed scale keeps Newton's convergence quadratic.
+                excess, slope = excess * T / high[i] * 10, slope * T / high[i] * 10
+            # A liquid ends when it gets too hot, and a vapour when it gets too cold.
+            too_hot = liquid[i] | (T > 1000.0)
+            return np.where(core.exists, excess, np.where(too_hot, np.inf, -np.inf)), slope
+
+        return find_root(residual, low, high, guess)
 
     def across_isobars(
         self, isobar: Isobar, pair: tuple[str, str], first: Floats, second: Floats

@@ -17,6 +17,10 @@ from lutlib.quantities.status import Status
 _CRITICAL_GAP = 1e-6
 # How far, in ln p or ln T, the spline that gives first guesses may lie from the true curve.
 GUIDE_MARGIN = 2e-3
+# A Newton step to saturation misses by less than this share of itself: its slope is the difference
+# of the branches' volumes, which changes by under a sixth even between the spinodals near Tc.
+_STEP_DOUBT = 0.3
+_IMBALANCE_ROUNDING = 1e-10  # Of R T, in the difference of the branches' Gibbs energies.
 
 
 class SaturationCurve:
@@ -84,9 +88,22 @@ class SaturationCurve:
                 (np.abs(excess) < GUIDE_MARGIN) & (T[cold] >= self.T_low) & (T[cold] <= self.T_top)
             )
             if near.any():
-                excess[near] = p[cold[near]] - self.at("T", T[cold[near]])[0].p
+                excess[near] = self._side(p[cold[near]], T[cold[near]])
             liquid[cold] = excess > 0
         return liquid
+
+    def _side(self, p: Floats, T: Floats) -> Floats:
+        """Return numbers with the sign of p less the vapour pressure, for states close to it.
+
+        One Newton step from the guide decides most. Only the rest need the vapour pressure itself.
+        """
+        rough = self.rough_p(T)
+        imbalance, per_log_p, _ = self._model.phase_imbalance(rough, T)
+        excess = imbalance + per_log_p * np.log(p / rough)
+        plain = np.abs(excess) > _STEP_DOUBT * np.abs(imbalance) + _IMBALANCE_ROUNDING
+        if (tied := ~(plain & (per_log_p > 0))).any():
+            excess[tied] = p[tied] - self.at("T", T[tied])[0].p
+        return excess
 
     def _solve(self, name: str, known: Floats, guess: Floats) -> tuple[Core, Core]:
         model, by_p = self._model, name == "p"

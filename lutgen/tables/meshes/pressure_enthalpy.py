@@ -20,6 +20,7 @@ from lutlib.numerics.arrays import Floats, Mask
 # A search is safe but slow, so only some nodes, the anchors, are searched for. The others are
 # reached by Newton steps, over at most this many nodes and this many R T in h.
 _NODES_PER_ANCHOR, _ANCHOR_REACH = 16, 2
+_NEAR = 0.1  # Of R T. Newton steps follow, so the search for an anchor may end this far from its h.
 _HOTTEST_GUESS = 8  # Times the lowest T. The highest may be the model's own, far beyond the range.
 # Above this share of the critical pressure, s(p, h) stays smooth past the spinodal, and the dome is
 # so narrow that a cell beside it needs nodes there.
@@ -39,6 +40,12 @@ class _Requests(NamedTuple):
     T_high: Floats
     T_guess: Floats
     liquid: Floats | Mask
+
+
+def _sides(band: Band, name: str, places: NodePlaces) -> Floats:
+    """Return a quantity as [side, node]; NaN on the rows that pass the band by."""
+    p = places.row_x
+    return np.where(band.curves.covers(p), band.sides(name, p), np.nan)[:, places.row]
 
 
 class PressureEnthalpy(MeshKind):
@@ -61,16 +68,26 @@ class PressureEnthalpy(MeshKind):
             T = self._beside_band(region.band, T, places)
         elif "T" not in region.box.given:
             T = self._beside_saturation(T, places.x, liquid)
-        h_low, h_high = region.range(places.row_x)
-        share = np.clip((places.y - h_low[row]) / (h_high - h_low)[row], 0, 1)
+        h = self._enthalpies_of_branch(places)
+        share = np.clip(np.nan_to_num((places.y - h.low) / (h.high - h.low)), 0, 1)
         guess = T.low + share * (np.minimum(T.high, _HOTTEST_GUESS * T.low) - T.low)
         return _Requests(places.x, places.y, T.low, T.high, guess, liquid)
 
+    def _enthalpies_of_branch(self, places: NodePlaces) -> Span:
+        """Return the range of h that each node's row holds on its own side of the band."""
+        low, high = (end[places.row] for end in self.region.range(places.row_x))
+        if not (band := self.region.band):
+            return Span(low, high)
+        liquid, vapor = _sides(band, "h", places)
+        return Span(
+            np.where(places.liquid, low, np.fmax(low, vapor)),
+            np.where(places.liquid, np.fmin(high, liquid), high),
+        )
+
     def _beside_band(self, band: Band, T: Span, places: NodePlaces) -> Span:
         """Keep each node's range of T on its own side of the band."""
-        curve, row_p = self.engine.saturation_curve, places.row_x
-        sides = np.where(band.curves.covers(row_p), band.sides("T", row_p), np.nan)
-        T_liquid, T_vapor = sides[:, places.row]
+        curve = self.engine.saturation_curve
+        T_liquid, T_vapor = _sides(band, "T", places)
         coldest_liquid = np.maximum(T.low, curve.T_low if curve else 0.0)
         T_liquid = np.where(places.x < band.p_low, coldest_liquid, T_liquid)
         return Span(
@@ -95,17 +112,15 @@ class PressureEnthalpy(MeshKind):
         nodes = _Requests(*requests)
         p, h = nodes.p, nodes.h
         search = BranchSearch(nodes.T_low, nodes.T_high, nodes.T_guess, nodes.liquid > 0)
-
-        def nearest_held(chosen: Mask) -> Core:
-            return engine.search_isobars(p[chosen], h[chosen], search.part(chosen))
-
         stretch = np.floor(h / (_ANCHOR_REACH * engine.gas_constant * nodes.T_low))
         group = np.arange(p.size) // _NODES_PER_ANCHOR
         changes = np.diff([p, search.liquid, stretch, group], prepend=np.nan)
         anchors = np.asarray(changes.any(axis=0))
-        core = engine.walk(nearest_held(anchors)[np.cumsum(anchors) - 1], {"p": p, "h": h})
-        lost = ~anchors & ~(core.T_h > 0)
-        core[lost] = engine.walk(nearest_held(lost), {"p": p[lost], "h": h[lost]})
+        near = engine.approach_on_isobars(p[anchors], h[anchors], search.part(anchors), _NEAR)
+        core = engine.walk(near[np.cumsum(anchors) - 1], {"p": p, "h": h})
+        if (lost := ~(core.T_h > 0)).any():
+            nearest_held = engine.search_isobars(p[lost], h[lost], search.part(lost))
+            core[lost] = engine.walk(nearest_held, {"p": p[lost], "h": h[lost]})
         return core
 
     @staticmethod

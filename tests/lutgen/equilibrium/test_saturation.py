@@ -6,7 +6,7 @@ import thermo
 from CoolProp.CoolProp import PropsSI
 from support import engine
 
-from lutlib import OutOfRangeError
+from lutlib import OutOfRangeError, Phase
 
 
 @pytest.mark.parametrize("eos", ["vdw", "rk", "srk", "pr", "rkb", "lk", "coolprop"])
@@ -35,3 +35,13 @@ def test_saturation_agrees_with_thermo_and_coolprop():
     assert engine("coolprop", {"propane": 1}).saturation(T=T).vapor.rho == pytest.approx(
         PropsSI("D", "T", T, "Q", 1, "Propane"), rel=1e-8
     )
+
+
+@pytest.mark.parametrize(("eos", "fluid"), [("pr", "CO2"), ("lk", "CH4"), ("iapws95", "Water")])
+def test_the_phase_changes_at_the_vapor_pressure_itself(eos, fluid):
+    source = engine(eos, {fluid: 1})
+    T = source.critical.T * (1 - np.geomspace(1e-5 if eos != "lk" else 0.04, 0.25, 12))[:, None]
+    offsets = np.geomspace(1e-12, 1e-3, 10)
+    p = source.state(T=T, quality=0.5, outputs="p").p * (1 + np.append(-offsets, offsets))
+    phase = source.state(p=p, T=T, outputs="phase").phase
+    assert (phase[:, :10] == Phase.GAS).all() and (phase[:, 10:] == Phase.LIQUID).all()
