@@ -6,6 +6,8 @@ equilibrium. On `Engine` these names would be public, and so a promise; here the
 
 from collections.abc import Mapping
 
+import cloudpickle
+
 from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Fluid
 from lutgen.engine import Engine
@@ -62,6 +64,13 @@ class InternalEngine(Engine):
     def range_text(self) -> str:
         """Say what the model holds, for an error message."""
         return self._range_text()
+
+    def for_long_arrays(self) -> "InternalEngine":
+        """Return a copy that may be several times as fast on them, and differs by rounding."""
+        copy: InternalEngine = cloudpickle.loads(cloudpickle.dumps(self))
+        copy._model.speed_up_arrays()
+        copy.traits = copy._model.traits
+        return copy
 
     # States in equilibrium.
 

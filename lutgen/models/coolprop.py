@@ -5,16 +5,19 @@ table's derivatives need.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
+from lutgen.models.coolprop_arrays import ArrayEquation, Reducing
 from lutgen.models.coolprop_backend import COOLPROP_TRAITS, DENSEST, Backend
 from lutgen.models.core import Core
-from lutgen.models.helmholtz import HelmholtzModel, Isotherms, critical_point
+from lutgen.models.density_guide import DensityGuide
+from lutgen.models.helmholtz import HelmholtzModel, Isotherms, PressureOnIsotherms, critical_point
 from lutgen.models.jet import Jet
 from lutgen.models.model import CriticalPoint
-from lutlib.numerics.arrays import Floats, Mask
+from lutlib.numerics.arrays import Floats, Integers, Mask
 from lutlib.quantities.properties import TRANSPORT
 
 # The getter of each derivative of the residual part, by its orders in delta and tau.
@@ -35,6 +38,9 @@ _COLDEST_VAPOR = 0.5
 # A mixture's pseudocritical point is sought from these shares of its reducing rho and T, clear of
 # the terms that are singular there. One that is farther than this share from that T is false.
 _START_RHO, _START_T, _FARTHEST_CRITICAL = 0.95, 1.005, 0.1
+# For fewer states than these, CoolProp's calls take less time than numpy's.
+_FEWEST_STATES, _FEWEST_FOR_A_SERIES = 64, 192
+_ARRAY_COST = 2  # `Traits.cost_per_state` of an `ArrayEquation`.
 
 
 def _series(orders: list[tuple[int, int]], derivatives: Floats, order: int) -> Jet:
@@ -54,7 +60,9 @@ class ReferenceEquation(HelmholtzModel):
         self.molar_mass = state.molar_mass()
         self.gas_constant = state.gas_constant() / self.molar_mass
         self.T_min, self.T_max, self.p_max = state.Tmin(), state.Tmax(), state.pmax()
-        self._zero_shift = np.zeros(2)
+        self._fluids, self._zero_shift = tuple(composition), np.zeros(2)
+        self._arrays: ArrayEquation | None = None
+        self._guide: DensityGuide | None = None
         self._T_reducing, self._rho_reducing = state.T_reducing(), state.rhomass_reducing()
         # In a mixture, CoolProp's ideal part holds ln(rho) times the ratio of two gas constants,
         # 1 + 5e-6 or so, while its pressure takes that as 1. One potential needs it to be 1.
@@ -121,7 +129,29 @@ class ReferenceEquation(HelmholtzModel):
         delta, RT = rho / self._rho_reducing, self.gas_constant * T
         return rho * RT * (1 + delta * first), RT * (1 + delta * (2 * first + delta * second))
 
+    def speed_up_arrays(self) -> None:
+        if self._one_fluid and not self._arrays:
+            reducing = Reducing(self._rho_reducing, self._T_reducing)
+            self._arrays = ArrayEquation.matching(self, self._fluids[0], reducing)
+        if self._arrays:
+            self.traits = self.traits._replace(cost_per_state=_ARRAY_COST)
+        if self._arrays and self.pure:
+            with suppress(ValueError):  # Without a guide, the searches only take longer.
+                self._guide = DensityGuide(self, self._backend, self._arrays.isotherms)
+
+    def _prepared_pressure(self, T: Floats) -> PressureOnIsotherms | None:
+        if not self._arrays or T.size < _FEWEST_STATES:
+            return None
+        on_arrays = self._arrays.isotherms(T)
+
+        def pressure(rho: Floats, i: Integers) -> tuple[Floats, Floats]:
+            return on_arrays(rho, i) if i.size >= _FEWEST_STATES else self._pressure(rho, T[i])
+
+        return pressure
+
     def helmholtz(self, rho: Jet, T: Jet) -> Jet:
+        if self._arrays and T.value.size >= _FEWEST_FOR_A_SERIES:
+            return self._arrays.helmholtz(rho, T)
         return self._energy(rho, T, [key for key in _RESIDUAL if sum(key) <= T.order])
 
     def _energy(self, rho: Jet, T: Jet, residual_keys: list[tuple[int, int]]) -> Jet:
@@ -137,6 +167,8 @@ class ReferenceEquation(HelmholtzModel):
 
     def shift_zero(self, h: float, s: float) -> None:
         self._zero_shift = self._zero_shift + np.array([h, s])
+        if self._arrays:
+            self._arrays.shift_zero(h, s)
 
     def ideal_gibbs(self, p: Jet, T: Jet) -> Jet:
         RT = T * self.gas_constant
@@ -145,7 +177,8 @@ class ReferenceEquation(HelmholtzModel):
     def _density_guess(self, p: Floats, T: Floats, liquid: Mask) -> Floats:
         """Starting from the saturated liquid keeps clear of false roots inside the dome."""
         assert self.critical is not None
-        guess, dense = np.full(p.size, np.nan), liquid & (T < self.critical.T) & self._one_fluid
+        guess = self._guide.start(p, T, liquid) if self._guide else np.full(p.size, np.nan)
+        dense = liquid & (T < self.critical.T) & np.isnan(guess) & self._one_fluid
         guess[dense] = 1.01 * self._backend.read("QT", 0 * T[dense], T[dense], "rhomass")[0]
         return guess
 
@@ -156,6 +189,16 @@ class ReferenceEquation(HelmholtzModel):
 
     def transport(self, name: str, core: Core) -> Floats:
         return np.asarray(self._read(1 / core.v, core.T, name)[0])
+
+    def transports(self, names: Sequence[str], core: Core) -> dict[str, Floats]:
+        if self._arrays and self._arrays.has_transport and len(core) >= _FEWEST_STATES:
+            found = self._arrays.transports(core)
+            return {name: found[name] for name in names}
+        rows = self._read(1 / core.v, core.T, *names)
+        if len(names) > 1 and (refused := np.isnan(rows[0])).any():
+            # A correlation that fails takes the other's value with it, so each is asked alone.
+            rows[:, refused] = [self.transport(name, core[refused]) for name in names]
+        return dict(zip(names, rows, strict=True))
 
     def conductivity_enhancement(self, core: Core) -> Floats:
         enhancement, cold = np.zeros(len(core)), core.T < self.T_enhancement

@@ -22,11 +22,15 @@ DENSEST = 8  # Critical densities: beyond the range of every reference equation.
 _ANCHOR_ROUNDING = 1e-7  # The fluids' files give h / (R T) and s / R to 3e-8 or better.
 
 
+def published_record(fluid: str) -> dict[str, Any]:
+    """Return a fluid's file. The first in its list "EOS" is the equation that CoolProp uses."""
+    return dict(json.loads(coolprop().get_fluid_param_string(fluid, "JSON"))[0])
+
+
 @cache
 def _published_anchor(fluid: str) -> dict[str, float]:
     """One state's T, density, h and s from a fluid's file, which holds CoolProp's default zero."""
-    record = json.loads(coolprop().get_fluid_param_string(fluid, "JSON"))[0]
-    return dict(record["EOS"][0]["STATES"]["hs_anchor"])
+    return dict(published_record(fluid)["EOS"][0]["STATES"]["hs_anchor"])
 
 
 def _present_anchor(fluid: str) -> Floats:

@@ -11,11 +11,13 @@ from lutgen.models.core import Core, StateJets
 from lutgen.models.ideal import REFERENCE_P, IdealGas
 from lutgen.models.jet import Jet
 from lutgen.models.model import CriticalPoint, Model, SemiIdealModel
-from lutlib.numerics.arrays import Floats, Mask
+from lutlib.numerics.arrays import Floats, Integers, Mask
 from lutlib.numerics.roots import Outcome, find_root
 
 # Residual Helmholtz energy over R T, from molar density in mol/m3 and T in K.
 ResidualFunction = Callable[[Jet, Jet], Any]
+# Takes a density on some of many isotherms, and their numbers. Gives p and dp/drho.
+PressureOnIsotherms = Callable[[Floats, Integers], tuple[Floats, Floats]]
 
 
 class Isotherms:
@@ -35,9 +37,17 @@ class Isotherms:
         self._rho_max, self._critical = rho_max, critical
 
     def density(
-        self, p: Floats, T: Floats, liquid: Mask, guess: Floats | None = None
+        self,
+        p: Floats,
+        T: Floats,
+        liquid: Mask,
+        guess: Floats | None = None,
+        prepared: PressureOnIsotherms | None = None,
     ) -> tuple[Floats, Mask]:
-        """Return the density and whether it is a root. If not, it is the branch's spinodal."""
+        """Return the density and whether it is a root. If not, it is the branch's spinodal.
+
+        `prepared` is a faster way to the pressure, made for these very T.
+        """
         ideal = p / (self._gas_constant * T)
         low: Any = 0.0
         high: Any = np.minimum(8 * ideal, self._rho_max)  # No gas has Z below 1/8.
@@ -57,7 +67,7 @@ class Isotherms:
         scale = 1 / (start * self._gas_constant * T)
 
         def residual(rho: Floats, i: Any) -> tuple[Floats, Floats]:
-            pressure, slope = self._pressure(rho, T[i])
+            pressure, slope = prepared(rho, i) if prepared else self._pressure(rho, T[i])
             side = unstable[i]
             value = np.where((slope > 0) | np.isnan(side), (pressure - p[i]) * scale[i], side)
             # A steeper slope shortens Newton's step.
@@ -81,12 +91,17 @@ class HelmholtzModel(Model):
     def _density_guess(self, p: Floats, T: Floats, liquid: Mask) -> Floats | None:
         return None
 
+    def _prepared_pressure(self, T: Floats) -> PressureOnIsotherms | None:
+        """Return a faster way to the pressure at these very T, if the model has one."""
+        return None
+
     def _expand(self, rho: Floats, T: Floats, order: int) -> StateJets:
         variables = Jet.variables(rho, T, order)
         return StateJets.from_helmholtz(self.helmholtz(*variables), *variables)
 
     def jets(self, p: Floats, T: Floats, liquid: Mask, order: int) -> StateJets:
-        rho, found = self.isotherms.density(p, T, liquid, self._density_guess(p, T, liquid))
+        guess = self._density_guess(p, T, liquid)
+        rho, found = self.isotherms.density(p, T, liquid, guess, self._prepared_pressure(T))
         return self._expand(np.where(found, rho, np.nan), T, order)
 
     def at_density(self, rho: Floats, T: Floats) -> Core:

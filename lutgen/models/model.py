@@ -1,6 +1,7 @@
 """What every model provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,9 @@ class Model(ABC):
     def shift_zero(self, h: float, s: float) -> None:
         """From now on, add h in J/kg to every enthalpy and s in J/(kg K) to every entropy."""
 
+    def speed_up_arrays(self) -> None:  # noqa: B027
+        """From now on, answer long arrays by a faster way, if any, that differs by rounding."""
+
     def ideal_gibbs(self, p: Jet, T: Jet) -> Jet | None:
         """Return g of the ideal gas, in the variables (p, T), if the model has one."""
         return None
@@ -86,6 +90,10 @@ class Model(ABC):
     def transport(self, name: str, core: Core) -> Floats:
         """Return "viscosity" or "conductivity" by the model's own correlation; NaN if none."""
         return np.full(len(core), np.nan)
+
+    def transports(self, names: Sequence[str], core: Core) -> dict[str, Floats]:
+        """The same for several names, which may share their work."""
+        return {name: self.transport(name, core) for name in names}
 
     def conductivity_enhancement(self, core: Core) -> Floats:
         """Return the critical part of the conductivity, where the model tells it apart."""

@@ -34,6 +34,8 @@ def properties_of(
     values, single = {}, ~core.two_phase
     if any(name in ENGINE_ONLY_PROPERTIES for name in names):
         ideal = _ideal_states(model, core)
+    if transport and (asked := [name for name in names if name in TRANSPORT]):
+        transported = transport(asked, core[single])
     for name in names:
         if name == "Z":
             values[name] = core.p * core.v / (model.gas_constant * core.T)
@@ -55,7 +57,7 @@ def properties_of(
         elif name in TRANSPORT and transport:
             values[name] = np.full(len(core), np.nan)
             doubtful = np.zeros(len(core), dtype=bool)
-            values[name][single], doubtful[single] = transport(name, core[single])
+            values[name][single], doubtful[single] = transported[name]
             core.flag(doubtful, Status.REDUCED_ACCURACY)
         else:
             values[name] = core.get(name)

@@ -1,5 +1,6 @@
 """A fluid's viscosity and conductivity: from its own correlations, or else estimated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,13 +23,18 @@ class Transport:
     model: Model
     estimate: Chung | None
 
-    def __call__(self, name: str, core: Core) -> tuple[Floats, Mask]:
-        """Return the values in one phase, and where they are doubtful.
+    def __call__(self, names: Sequence[str], core: Core) -> dict[str, tuple[Floats, Mask]]:
+        """For each name, return the values in one phase, and where they are doubtful.
 
         A value is doubtful where the usual method fails. It is then a rougher estimate, or NaN.
         """
-        if name in self.model.traits.own_transport:
-            values = self.model.transport(name, core)
+        own = [name for name in names if name in self.model.traits.own_transport]
+        found = self.model.transports(own, core) if own else {}
+        return {name: self._completed(name, found.get(name), core) for name in names}
+
+    def _completed(self, name: str, values: Floats | None, core: Core) -> tuple[Floats, Mask]:
+        """`values` are those of the model's own correlation, if it has one."""
+        if values is not None:
             doubtful = ~_is_sound(name, values)
             if self.estimate and doubtful.any():
                 values[doubtful] = self.estimate(name, core[doubtful])

@@ -90,6 +90,7 @@ def build_file(
 def tabulate(config: Config, engine: InternalEngine, execution: Execution) -> TableData:
     """Build and measure a table in memory."""
     assert config.mesh is not None
+    engine = engine.for_long_arrays()
     kind = MESH_KINDS[config.mesh.inputs](engine, config.mesh, config.interpolation.tolerance)
     if jump := kind.region.jump_warning:
         execution.tell(f"refinement fails if it meets a jump: {jump}")
