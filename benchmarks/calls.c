@@ -1,4 +1,4 @@
-/* Loops that lookup.py times through ctypes, on a compiled-in air table. */
+/* Loops that compiled.py calls through ctypes. */
 #define _GNU_SOURCE
 #include <fenv.h>
 #include <stdint.h>
@@ -14,12 +14,13 @@ void set_traps(int on) {
     (void)on;
 }
 
-/* One scalar call for each state. */
-void scalar_calls(const rgl_table *table, size_t size, const double *p, const double *T,
-                  double *out) {
-    const int wanted[] = {RGL_RHO, RGL_H, RGL_S, RGL_E};
+/* The arguments of rgl_states, but one scalar call for each state. Its outputs lie together. */
+void scalar_calls(const rgl_table *table, int pair, size_t size, const double *first,
+                  const double *second, int count, const int *properties, double *values,
+                  signed char *status, double *warm, int options) {
     for (size_t i = 0; i < size; i++)
-        rgl_state(table, RGL_P_T, p[i], T[i], 4, wanted, out + 4 * i, NULL, 0);
+        status[i] = (signed char)rgl_state(table, pair, first[i], second[i], count, properties,
+                                           values + count * i, warm ? warm + 2 * i : NULL, options);
 }
 
 /* The floor: read both inputs and both cache lines of a cell that is already known, and write four

@@ -4,43 +4,25 @@ Usage: python benchmarks/lookup.py [FOLDER]. It takes about five minutes, most o
 CoolProp's SVDSBTL tables. A FOLDER keeps those for later runs, which cannot time their build.
 """
 
-import contextlib
-import io
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import CoolProp.CoolProp as CP
 import numpy as np
-from peers import Call, Compiled, coolprop_batch, coolprop_loop, coolprop_tables, scipy_splines
+from compiled import Compiled
+from peers import coolprop_batch, coolprop_loop, coolprop_tables
+from timing import CONFIGS, Call, race
 
 import lutgen
 import lutlib
 from lutlib.numerics.arrays import Floats
 
-CONFIGS = Path(__file__).parents[1] / "configs"
 STATES = 200_000
 RANDOM = np.random.default_rng(0)
-
-
-def race(
-    calls: dict[str, Call], seconds: float = 4.0, clock: Callable[[], float] = time.perf_counter
-) -> dict[str, float]:
-    """Return each call's shortest time. They take turns, so that all meet the same noise."""
-    best, spent = dict.fromkeys(calls, np.inf), dict.fromkeys(calls, 0.0)
-    for turn in range(1, 41):
-        for name, call in calls.items():
-            for _ in range(3):
-                if spent[name] < seconds * turn / 40:
-                    start = clock()
-                    call()
-                    taken = clock() - start
-                    best[name], spent[name] = min(best[name], taken), spent[name] + taken
-    return best
 
 
 def show(
@@ -59,14 +41,17 @@ def show(
 
 
 def ours(source: Any, inputs: dict[str, Any], outputs: tuple[str, ...], **options: Any) -> Call:
+    """A call that fills the arrays of the call before, unless `out=None` is given."""
+    options.setdefault("out", source.state(**inputs, outputs=outputs))
+
     def call() -> Any:
         return getattr(source.state(**inputs, outputs=outputs, **options), outputs[0]), 1.0
 
     return call
 
 
-def trapping_scalar_calls(compiled: Compiled, pT: dict[str, Any]) -> Call:
-    scalar_calls, set_traps = compiled.scalar_calls(*pT.values()), compiled.library.set_traps
+def with_traps(compiled: Compiled, scalar_calls: Call) -> Call:
+    set_traps = compiled.library.set_traps
 
     def call() -> Any:
         set_traps(1)
@@ -95,12 +80,13 @@ def batches(
     air_engine, co2_engine = (lutgen.load_engine(table.config) for table in (air, sco2))
     for order in ("random", "mesh-ordered"):
         pT, four = box(air, STATES, order != "random"), ("rho", "h", "s", "e")
+        scalar_calls = compiled.look_ups("scalar_calls", pT, four)
         calls = {
             "table": ours(air, pT, four),
+            "table, into new arrays": ours(air, pT, four, out=None),
             "CoolProp BICUBIC": coolprop_batch(peers["BICUBIC Air"], pT),
-            "table, one scalar C call for each state": compiled.scalar_calls(*pT.values()),
-            "the same with floating-point traps on": trapping_scalar_calls(compiled, pT),
-            "scipy RectBivariateSpline": scipy_splines(air, four, *pT.values()),
+            "table, one scalar C call for each state": scalar_calls,
+            "the same with floating-point traps on": with_traps(compiled, scalar_calls),
             "our direct engine (PR)": ours(air_engine, pT, four),
             "floor: read the cells, write the outputs": compiled.floor(air, *pT.values()),
         }
@@ -125,7 +111,7 @@ def batches(
                 for kind in ("BICUBIC", "SVDSBTL")
             }
             if "h" in inputs:
-                calls["scipy RectBivariateSpline"] = scipy_splines(sco2, four, *inputs.values())
+                calls["table, into new arrays"] = ours(sco2, inputs, four, out=None)
                 calls["floor: read the cells, write the outputs"] = compiled.floor(
                     sco2, *inputs.values()
                 )
@@ -135,31 +121,6 @@ def batches(
                 calls,
                 {"": true.rho},
             )
-
-
-def inversions(sco2: lutlib.Table) -> None:
-    pT = box(sco2, STATES)
-    now = sco2.state(**pT)
-    moved: dict[str, Any] = {
-        name: np.clip(x * RANDOM.normal(1, 1e-3, STATES), *sco2.limits[name])
-        for name, x in pT.items()
-    }
-    before, warm = sco2.state(**moved), np.zeros((STATES, 2))
-    steps = [
-        ours(sco2, {"rho": state.rho, "e": state.e}, ("p", "T", "h", "s"), warm_start=warm)
-        for state in (before, now)
-    ]
-
-    def next_step() -> None:
-        steps.reverse()
-        steps[0]()
-
-    calls = {
-        "native (p, h)": ours(sco2, {"p": now.p, "h": now.h}, ("rho", "T", "s", "e")),
-        "(rho, e), cold": ours(sco2, {"rho": now.rho, "e": now.e}, ("p", "T", "h", "s")),
-        "(rho, e), warm: p and T moved by 0.1 %": next_step,
-    }
-    show("Inversions on sco2, 4 outputs, random", STATES, calls)
 
 
 def threads_and_scalars(air: lutlib.Table, peers: dict[str, Any]) -> None:
@@ -226,10 +187,9 @@ def main(folder: Path) -> None:
     )
     sco2 = lutgen.build(CONFIGS / "sco2.toml", folder / "sco2.nc", workers=1)
     seconds = time.perf_counter() - start
-    with contextlib.redirect_stdout(io.StringIO()):
-        compiled = Compiled(folder / "sdk", folder / "air.nc")
+    with tempfile.TemporaryDirectory() as temporary:
+        compiled = Compiled(Path(temporary) / "air", folder / "air.nc")
     batches(air, sco2, peers, compiled)
-    inversions(sco2)
     threads_and_scalars(air, peers)
     direct_engine(air)
     print(f"\nBuilding on one core: sco2 {seconds:.1f} s", end="")

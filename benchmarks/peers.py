@@ -1,25 +1,14 @@
-"""The other sides of lookup.py: CoolProp's tables, scipy's splines, and loops in C."""
+"""The other sides of lookup.py: CoolProp's tables."""
 
-import ctypes
-import subprocess
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import CoolProp.CoolProp as CP
 import numpy as np
-from scipy.interpolate import RectBivariateSpline
+from timing import Call
 
-import lutlib
-from lutgen.cli.main import main as lutgen
-from lutgen.tables.splines import extend
-from lutlib.accuracy.sampling import cell_indices
-from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
-
-# Evaluates at fixed states. It returns None, or the density and the factor that makes it kg/m3.
-Call = Callable[[], Any]
 
 
 def coolprop_tables(folder: Path) -> tuple[dict[str, Any], float]:
@@ -72,66 +61,3 @@ def coolprop_loop(state: Any, p: Floats, T: Floats) -> Call:
             state.rhomass(), state.hmass(), state.smass(), state.cpmass(), state.speed_sound()
 
     return call
-
-
-def scipy_splines(table: lutlib.Table, outputs: tuple[str, ...], x: Floats, y: Floats) -> Call:
-    """One bicubic spline for each output, through the table's own nodes."""
-    data, splines = data_of(table), []
-    for name in outputs:
-        values = data.nodes[name].T.copy()
-        extend(data.y, [[values]], steps=40)
-        splines.append(RectBivariateSpline(data.x, data.y, values.T))
-
-    def call() -> Any:
-        found = [spline.ev(x, y) for spline in splines]
-        return found[0], 1.0
-
-    return call
-
-
-class Compiled:
-    """calls.c with the SDK and the air table compiled in, at the SDK's own optimisation."""
-
-    def __init__(self, folder: Path, air: Path) -> None:
-        lutgen(["sdk", str(folder)])
-        lutgen(["export", str(air), "--format", "c", "--name", "air", "-o", str(folder / "air.c")])
-        sources = [Path(__file__).with_name("calls.c"), *folder.glob("*.c")]
-        flags = [
-            "-O3",
-            "-ffp-contract=fast",
-            "-fno-math-errno",
-            "-shared",
-            "-fPIC",
-            "-Wl,-Bsymbolic",
-            "-fno-semantic-interposition",
-        ]
-        subprocess.run(
-            ["cc", *flags, f"-I{folder}", *map(str, sources), "-lm", "-o", folder / "calls.so"],
-            check=True,
-        )
-        self.library, self._air = ctypes.CDLL(str(folder / "calls.so")), ctypes.c_void_p()
-        self.library.air_table_open(ctypes.byref(self._air))
-
-    def scalar_calls(self, p: Floats, T: Floats) -> Call:
-        out = np.empty((p.size, 4))
-
-        def call() -> Any:
-            self.library.scalar_calls(
-                self._air, ctypes.c_size_t(p.size), p.ctypes, T.ctypes, out.ctypes
-            )
-            return out[:, 0], 1.0
-
-        return call
-
-    def floor(self, table: lutlib.Table, x: Floats, y: Floats) -> Call:
-        data = data_of(table)
-        i, j = cell_indices(data, x, y)
-        index, out = (i * (data.y.size - 1) + j).astype(np.int32), np.empty((4, x.size))
-        cells = data.potential
-
-        def call() -> None:
-            self.library.read_and_write(
-                cells.ctypes, index.ctypes, ctypes.c_size_t(x.size), x.ctypes, y.ctypes, out.ctypes
-            )
-
-        return call

@@ -14,9 +14,8 @@ from typing import Any
 
 import CoolProp.CoolProp as CP
 import numpy as np
-from lookup import CONFIGS, race
+from timing import race, shipped_table
 
-import lutgen
 import lutlib
 from lutlib.numerics.arrays import Floats
 
@@ -93,10 +92,7 @@ def show(sides: dict[str, Side], truth: Floats) -> None:
 
 
 def main(folder: Path, with_bicubic: bool) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    if not (path := folder / "r454b.nc").exists():
-        lutgen.build(CONFIGS / "r454b.toml", path, workers=1)
-    table = lutlib.open_table(path)
+    table = shipped_table("r454b", folder)
     p, h, *truth = true_states(table.limits["p"])
     sides = our_sides(table, p, h)
     sides["CoolProp's flash"] = coolprop_updates(CP.AbstractState("HEOS", BLEND), p, h)
