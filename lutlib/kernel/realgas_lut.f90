@@ -8,6 +8,13 @@ module realgas_lut
   implicit none
   private
   public :: rgl_open, rgl_close, rgl_state, rgl_states, rgl_status_text
+  public :: rgl_prepare, rgl_prepared_state, rgl_free_prepared
+
+  type, public :: rgl_prepared
+    private
+    type(c_ptr) :: request = c_null_ptr
+    integer :: count = 0
+  end type
 
   ! rgl_status
   integer, parameter, public :: RGL_OK = 0
@@ -141,6 +148,28 @@ module realgas_lut
       integer(c_signed_char), intent(out) :: status(*)
     end function
 
+    integer(c_int) function prepare_c(table, pair, count, properties, options, prepared) &
+      bind(c, name="rgl_prepare")
+      import
+      type(c_ptr), value :: table
+      integer(c_int), value :: pair, count, options
+      integer(c_int), intent(in) :: properties(*)
+      type(c_ptr), intent(out) :: prepared
+    end function
+
+    integer(c_int) function prepared_state_c(prepared, first, second, values, warm) &
+      bind(c, name="rgl_prepared_state")
+      import
+      type(c_ptr), value :: prepared, warm
+      real(c_double), value :: first, second
+      real(c_double), intent(out) :: values(*)
+    end function
+
+    subroutine free_prepared_c(prepared) bind(c, name="rgl_free_prepared")
+      import
+      type(c_ptr), value :: prepared
+    end subroutine
+
     type(c_ptr) function status_text_c(status) bind(c, name="rgl_status_text")
       import
       integer(c_int), value :: status
@@ -186,6 +215,45 @@ contains
                         size(properties, kind=c_int), properties, values, start, bits)
   end function
 
+  ! `pair` and `properties` are integers of either kind.
+  integer function rgl_prepare(table, pair, properties, prepared, options)
+    type(c_ptr), intent(in) :: table
+    class(*), intent(in) :: pair, properties(:)
+    type(rgl_prepared), intent(out) :: prepared
+    class(*), intent(in), optional :: options
+    integer(c_int) :: bits, codes(size(properties))
+    integer :: k
+
+    rgl_prepare = RGL_BAD_ARGUMENT
+    if (.not. are_options(options, bits)) return
+    do k = 1, size(properties)
+      codes(k) = code_of_any(properties(k))
+    end do
+    prepared%count = size(codes)
+    rgl_prepare = prepare_c(table, code_of_any(pair), size(codes, kind=c_int), codes, bits, &
+                            prepared%request)
+  end function
+
+  integer function rgl_prepared_state(prepared, first, second, values, warm)
+    type(rgl_prepared), intent(in) :: prepared
+    real(c_double), intent(in) :: first, second
+    real(c_double), intent(out), contiguous :: values(:)
+    real(c_double), intent(inout), optional, target :: warm(2)
+    type(c_ptr) :: start
+
+    rgl_prepared_state = RGL_BAD_ARGUMENT
+    if (size(values) < prepared%count) return
+    start = c_null_ptr
+    if (present(warm)) start = c_loc(warm)
+    rgl_prepared_state = prepared_state_c(prepared%request, first, second, values, start)
+  end function
+
+  subroutine rgl_free_prepared(prepared)
+    type(rgl_prepared), intent(inout) :: prepared
+    call free_prepared_c(prepared%request)
+    prepared = rgl_prepared()
+  end subroutine
+
   ! values(i, k) receives properties(k) of state i; warm has the shape (2, states).
   integer function rgl_states(table, pair, first, second, properties, values, status, warm, options)
     type(c_ptr), intent(in) :: table
@@ -229,6 +297,19 @@ contains
     integer(c_int64_t), intent(in) :: number
     code = -1
     if (number >= 0 .and. number <= huge(code)) code = int(number, c_int)
+  end function
+
+  integer(c_int) function code_of_any(number)
+    class(*), intent(in) :: number
+
+    select type (number)
+    type is (integer(c_int32_t))
+      code_of_any = number
+    type is (integer(c_int64_t))
+      code_of_any = code(number)
+    class default
+      code_of_any = -1
+    end select
   end function
 
   ! An optional argument cannot tell two procedures of a generic apart, so this one takes any type.

@@ -13,6 +13,7 @@ extern "C" {
 #endif
 
 typedef struct rgl_table rgl_table;
+typedef struct rgl_prepared rgl_prepared;
 
 /* From RGL_OUT_OF_RANGE on there is no answer, and every output is NaN. */
 enum rgl_status {
@@ -92,8 +93,8 @@ enum rgl_property {
 
 enum rgl_phase { RGL_GAS = 0, RGL_LIQUID = 1, RGL_SUPERCRITICAL = 2, RGL_TWO_PHASE = 3 };
 
-/* Bits of `options`. The last two hold a look-up to narrower instructions than the processor has.
- */
+/* Bits of `options`. The last two hold a look-up to narrower instructions than the processor has:
+ * to AVX2, and to those that every processor of its family has. */
 enum rgl_option { RGL_CLAMP = 1, RGL_NO_AVX512 = 2, RGL_NO_VECTORS = 4 };
 
 /* Open a .nc table and verify its checksum. This alone needs libnetcdf, which is not thread-safe:
@@ -110,6 +111,19 @@ void rgl_close(rgl_table *table);
  * from them and writes its solution back. They change the speed, not the answer. */
 int rgl_state(const rgl_table *table, int pair, double first, double second, int count,
               const int *properties, double *values, double *warm, int options);
+
+/* For a loop of scalar calls: check and plan their request once. The properties are copied. The
+ * result must not be used after its table is closed, and threads may share it. On failure
+ * *prepared is NULL. */
+int rgl_prepare(const rgl_table *table, int pair, int count, const int *properties, int options,
+                rgl_prepared **prepared);
+
+/* rgl_state for a prepared request, with the same answers. */
+int rgl_prepared_state(const rgl_prepared *prepared, double first, double second, double *values,
+                       double *warm);
+
+/* Free a prepared request. NULL is allowed. */
+void rgl_free_prepared(rgl_prepared *prepared);
 
 /* Look up `size` states: values[k * size + i] receives properties[k] of state i, and status[i] its
  * status. `warm` is NULL or 2 * size doubles, a pair for each state. The outputs must not overlap

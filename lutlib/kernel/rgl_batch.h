@@ -18,8 +18,10 @@
 
 /* The parts, each of which builds on those before it. */
 #include "rgl_block.h"
+#include "rgl_intervals.h"
 #include "rgl_cells.h"
 #include "rgl_sides.h"
+#include "rgl_surfaces.h"
 #include "rgl_outputs.h"
 #include "rgl_stage_seeds.h"
 #include "rgl_stage_sheets.h"
@@ -28,6 +30,8 @@
 #include "rgl_stage_dome.h"
 #include "rgl_stage_patches.h"
 #include "rgl_queues.h"
+#include "rgl_loading.h"
+#include "rgl_delivery.h"
 
 static void run_stage(const task *job, int stage, chunk *work, block *b) {
     b->marked = b->unanswered = 0, b->has_two_phases = 0;
@@ -44,8 +48,10 @@ static void dispatch(const task *job, lane_set refused, lane_set cold, chunk *wo
     if (!job->is_native)
         for (lane_set warm = ~cold & all_states(b); warm;)
             work->hops[work->states[take_lane(&warm)]] = WARM;
-    if (!refused && (!wet || wet == all_states(b))) {
-        run_stage(job, wet ? TO_BAND : TO_SHEETS, work, b);
+    const int is_all_wet = wet == all_states(b);
+    /* The sheets hand on a few wet states for less than it costs to sort them out. */
+    if (!refused && (!wet || is_all_wet || (job->is_native && count_lanes(wet) <= FEW_LANES))) {
+        run_stage(job, is_all_wet ? TO_BAND : TO_SHEETS, work, b);
         return;
     }
     enqueue_all(job, work, TO_BAND, wet & ~refused, b);
@@ -85,15 +91,15 @@ static task plan(const rgl_request *request) {
         job.need.entropy |= property == RGL_S || property == RGL_G;
         job.need.quality |= property == RGL_QUALITY;
         job.need.second |= property >= RGL_CP && property < RGL_VISCOSITY;
+        job.need.conductivity |= property == RGL_CONDUCTIVITY;
         job.need.transport |= property == RGL_VISCOSITY || property == RGL_CONDUCTIVITY;
-        if (property >= RGL_VISCOSITY) job.need.surfaces |= 1 << (property - RGL_VISCOSITY);
-        if (property == RGL_CONDUCTIVITY) job.need.surfaces |= data->surface_mask & 1 << RGL_ENHANCEMENT;
     }
     /* At a pure liquid's side, a rho and a T may have two states. The seeds lead to the dome's. */
     const int is_ambiguous = job.pair == RGL_RHO_T && data->band_segments;
     job.starts_warm = !job.is_native && job.pair < RGL_P_QUALITY && !is_ambiguous;
     job.last_step = job.need.second ? RGL_LAST_STEP_FOR_DERIVATIVES : RGL_LAST_STEP;
-    for (int k = 0; k < 2; k++) rgl_limits_of(data, rgl_input(job.pair, k), &job.low[k], &job.high[k]);
+    for (int k = 0; k < 2; k++)
+        rgl_limits_of(data, rgl_input(job.pair, k), &job.low[k], &job.high[k]);
     return job;
 }
 

@@ -3,10 +3,11 @@
 #ifndef BLOCK
 #define BLOCK 64
 #endif
+#define FEW_LANES (BLOCK / 8) /* so few are dealt with sooner one by one than in groups */
 
 /* What a request needs beyond p, T, v and h. */
 typedef struct {
-    int second, entropy, surfaces, transport, quality;
+    int second, entropy, transport, conductivity, quality;
 } needs;
 
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
     int inner;           /* rgl_inner_input */
     int starts_warm;     /* if the caller has a warm start */
     needs need;
-    double last_step; /* the tolerance of an inversion */
+    double last_step;       /* the tolerance of an inversion */
     double low[2], high[2]; /* the inputs' limits */
 } task;
 
@@ -30,7 +31,7 @@ typedef struct {
     core cores[BLOCK / LANES];
     double first[BLOCK], second[BLOCK]; /* the inputs, within their limits */
     double x[BLOCK], y[BLOCK];
-    double quality[BLOCK];
+    double quality[BLOCK], viscosity[BLOCK], conductivity[BLOCK];
     /* Each state's cell: */
     double start_x[BLOCK], start_y[BLOCK], per_x[BLOCK], per_y[BLOCK];
     double log_weight[BLOCK], log_x[BLOCK];
@@ -49,13 +50,17 @@ typedef struct {
 RGL_INLINE int size_of(const block *b) { return BLOCK == 1 ? 1 : b->size; }
 RGL_INLINE int groups_of(const block *b) { return (size_of(b) + LANES - 1) / LANES; }
 RGL_INLINE lane_set all_states(const block *b) { return ~(lane_set)0 >> (64 - size_of(b)); }
-RGL_INLINE lane_set all_lanes(const block *b) { return ~(lane_set)0 >> (64 - groups_of(b) * LANES); }
+RGL_INLINE lane_set all_lanes(const block *b) {
+    return ~(lane_set)0 >> (64 - groups_of(b) * LANES);
+}
 
 /* `k` is the first lane of each group in turn. */
 #define FOR_GROUPS(k, b) for (int k = 0, end_ = size_of(b); k < end_; k += LANES)
 
 /* The same for the groups that have one of these lanes. */
-#define FOR_GROUPS_WITH(k, lanes, b) FOR_GROUPS(k, b) if (lanes_at(lanes, k))
+#define FOR_GROUPS_WITH(k, lanes, b)                                                               \
+    for (int k = next_group(lanes, 0), end_ = size_of(b); k < end_;                                \
+         k = next_group(lanes, k + LANES))
 
 RGL_INLINE core *core_at(block *b, int k) { return &b->cores[(unsigned)k / LANES]; }
 RGL_INLINE unsigned lanes_at(lane_set lanes, int k) {
@@ -79,9 +84,16 @@ RGL_INLINE int lowest_lane(lane_set lanes) {
 #ifdef RGL_EXTENSIONS
     if (BLOCK > 1) k = __builtin_ctzll(lanes);
 #else
-    while (!has_lane(lanes, k)) k++;
+    while (BLOCK > 1 && !has_lane(lanes, k)) k++;
 #endif
     return k;
+}
+
+/* The first group from lane k on that has one of these lanes, or else BLOCK. */
+RGL_INLINE int next_group(lane_set lanes, int k) {
+    if (BLOCK == 1) return k || !lanes;
+    if (lanes == ~(lane_set)0 || k >= BLOCK) return k;
+    return lanes >> k ? (k + lowest_lane(lanes >> k)) & -LANES : BLOCK;
 }
 
 /* Remove the lowest lane from a set, and return it. */
@@ -89,6 +101,32 @@ RGL_INLINE int take_lane(lane_set *lanes) {
     const int k = lowest_lane(*lanes);
     *lanes = BLOCK == 1 ? 0 : *lanes & (*lanes - 1);
     return k;
+}
+
+/* The lanes whose byte has one of these bits, which must not include the highest. */
+RGL_INLINE lane_set with_bits(const unsigned char bytes[BLOCK], unsigned bits) {
+#if BLOCK == 1
+    return (bytes[0] & bits) != 0;
+#else
+    const uint64_t each_byte = 0x0101010101010101u, first_byte_lowest = 1;
+    /* A product with this gathers the lowest bit of each byte, in the order of the addresses. */
+    const uint64_t gather =
+        *(const char *)&first_byte_lowest ? 0x0102040810204080u : 0x8040201008040201u;
+    lane_set lanes = 0;
+    RGL_UNROLL for (int k = 0; k < BLOCK; k += 8) {
+        uint64_t eight;
+        memcpy(&eight, bytes + k, sizeof eight);
+        eight = ((eight & bits * each_byte) + 0x7f * each_byte) >> 7 & each_byte;
+        lanes |= (eight * gather >> 56) << k;
+    }
+    return lanes;
+#endif
+}
+
+RGL_INLINE int count_lanes(lane_set lanes) {
+    const lane_set pairs = lanes - (lanes >> 1 & 0x5555555555555555u);
+    const lane_set fours = (pairs & 0x3333333333333333u) + (pairs >> 2 & 0x3333333333333333u);
+    return (int)(((fours + (fours >> 4)) & 0x0f0f0f0f0f0f0f0fu) * 0x0101010101010101u >> 56);
 }
 
 RGL_INLINE void set_outcome(block *b, int k, int outcome) {
@@ -103,4 +141,27 @@ RGL_INLINE void set_outcomes(block *b, lane_set lanes, int outcome) {
 
 RGL_INLINE const double *given_input(const block *b, int which) {
     return which ? b->second : b->first;
+}
+
+/* Copy two numbers of each state, moved within their limits. Returns the lanes that moved. */
+RGL_INLINE lane_set limit_pairs(const block *b, const double *first, const double *second,
+                                const double low[2], const double high[2], double *held_first,
+                                double *held_second) {
+    const double limits[] = {low[0], high[0], low[1], high[1]}; /* a copy stays in registers */
+    vec_mask any = v_mask(0);
+    lane_set moved = 0;
+    FOR_GROUPS(k, b) {
+        const vec given[] = {v_load(first + k), v_load(second + k)};
+        const vec held[] = {v_clamp(given[0], limits[0], limits[1]),
+                            v_clamp(given[1], limits[2], limits[3])};
+        v_store(held_first + k, held[0]), v_store(held_second + k, held[1]);
+        any |= v_differs(given[0], held[0]) | v_differs(given[1], held[1]);
+    }
+    if (!v_lanes(any)) return 0;
+    FOR_GROUPS(k, b) {
+        const vec_mask differs = v_differs(v_load(first + k), v_load(held_first + k)) |
+                                 v_differs(v_load(second + k), v_load(held_second + k));
+        moved |= from_group(v_lanes(differs), k);
+    }
+    return moved;
 }

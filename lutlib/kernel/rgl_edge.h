@@ -1,5 +1,4 @@
-/* The status of a state that lies beyond the table. rgl_solve.c and the batches share these rules.
- */
+/* The status of a state that lies beyond the table. rgl_solve.c and the stages share this. */
 #ifndef RGL_EDGE_H
 #define RGL_EDGE_H
 

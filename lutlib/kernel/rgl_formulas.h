@@ -21,7 +21,8 @@ typedef struct {
 } core;
 
 /* A cell's polynomial at each lane's tx, as a polynomial in ty: in_y[derivative in tx][power]. */
-RGL_INLINE void collapse_cell(const int degree, const double *const *cells, vec tx, vec in_y[3][6]) {
+RGL_INLINE void collapse_cell(const int degree, const double *const *cells, vec tx,
+                              vec in_y[3][6]) {
     const int terms = degree + 1;
 #if LANES == 8 /* so many lanes are better filled with states than with quads */
     vec c[36];
@@ -92,34 +93,42 @@ RGL_INLINE void evaluate_cell(const int mesh, const int degree, const int second
     out->T_p = (T_x * h_y - T_y * h_x) * inverse, out->T_h = (T_y * p_x - T_x * p_y) * inverse;
 }
 
-RGL_INLINE vec surface_at(int surface, const float *const *cells, vec tx, vec ty) {
-    double t[LANES];
+RGL_INLINE vec surface_at(int surface, const float *const *cells, const double *t, vec ty) {
     quad rows[LANES];
     vec in_y[4];
-    v_store(t, tx);
     RGL_UNROLL for (int k = 0; k < LANES; k++) {
         const float *c = cells[k] + 16 * surface;
-        const quad low = q_times_plus(q_load_floats(c + 4), t[k], q_load_floats(c));
-        const quad high = q_times_plus(q_load_floats(c + 12), t[k], q_load_floats(c + 8));
-        rows[k] = q_times_plus(high, t[k] * t[k], low);
+        rows[k] = q_load_floats(c + 12);
+        RGL_UNROLL for (int i = 2; i >= 0; i--) {
+            rows[k] = q_times_plus(rows[k], t[k], q_load_floats(c + 4 * i));
+        }
     }
     v_transpose(rows, in_y);
-    return (in_y[0] + in_y[1] * ty) + (in_y[2] + in_y[3] * ty) * (ty * ty);
+    return ((in_y[3] * ty + in_y[2]) * ty + in_y[1]) * ty + in_y[0];
 }
 
-/* Viscosity, conductivity or the fundamental derivative. The critical part of conductivity starts
- * at T_enhancement like the power nu/gamma = 0.63/1.239 of the distance, which no polynomial could
- * follow. The table holds the smooth factor under that power. */
-RGL_INLINE vec evaluate_surface(const rgl_data_1 *data, int property, const float *const *cells,
-                                vec tx, vec ty, vec T) {
-    vec value = surface_at(property - RGL_VISCOSITY, cells, tx, ty);
-    if (property == RGL_CONDUCTIVITY && data->surface_mask >> RGL_ENHANCEMENT & 1) {
-        vec base = surface_at(RGL_ENHANCEMENT, cells, tx, ty) *
-                   v_clamp(data->T_enhancement - T, 1e-100, 1e100);
-        value += v_near_root(v_clamp(base, 1e-100, 1e100), 0.63 / 1.239);
-    }
-    return value;
+/* The critical part of conductivity starts at T_enhancement like the power nu/gamma = 0.63/1.239 of
+ * the distance, which no polynomial could follow. The table holds the smooth `factor` under that
+ * power. */
+RGL_INLINE vec enhancement(const rgl_data_1 *data, vec factor, vec T) {
+    return v_near_root(v_clamp(factor * (data->T_enhancement - T), 1e-100, 1e100), 0.63 / 1.239);
 }
+
+/* One bit for each lane whose conductivity has a critical part. */
+RGL_INLINE unsigned is_enhanced(const rgl_data_1 *data, vec T) {
+    if (!(data->surface_mask >> RGL_ENHANCEMENT & 1)) return 0;
+    return v_lanes(v_less(T, v_all(data->T_enhancement)));
+}
+
+#if LANES == 1
+/* Viscosity, conductivity or the fundamental derivative. */
+RGL_INLINE double evaluate_surface(const rgl_data_1 *data, int property, const float *cell,
+                                   double tx, double ty, double T) {
+    const double value = surface_at(property - RGL_VISCOSITY, &cell, &tx, ty);
+    if (property != RGL_CONDUCTIVITY || !is_enhanced(data, T)) return value;
+    return value + enhancement(data, surface_at(RGL_ENHANCEMENT, &cell, &tx, ty), T);
+}
+#endif
 
 RGL_INLINE vec by_phase(const rgl_data_1 *data, const core *c, double gas, double liquid,
                         double supercritical) {

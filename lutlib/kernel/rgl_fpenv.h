@@ -30,7 +30,7 @@ RGL_INLINE void rgl_leave(const fenv_t *caller) { fesetenv(caller); }
  *
  * There, a look-up never uses the x87 unit, and the rest of the environment is one register, MXCSR.
  * Define RGL_PORTABLE_FENV to use <fenv.h> all the same. */
-#if defined(RGL_HAS_AVX2_CODE) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ == 0 &&              \
+#if defined(RGL_HAS_AVX2_CODE) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ == 0 &&            \
     !defined(RGL_PORTABLE_FENV)
 
 /* In MXCSR a mask bit that is set stops a trap, and rounding bits of zero mean "to nearest". The
@@ -68,6 +68,34 @@ RGL_INLINE void rgl_stop_traps(const rgl_lookup_env *caller) {
 }
 
 RGL_INLINE void rgl_leave_lookup(const rgl_lookup_env *caller) { rgl_write_mxcsr(*caller); }
+
+#elif defined(RGL_EXTENSIONS) && defined(__aarch64__) && !defined(RGL_PORTABLE_FENV)
+
+/* On 64-bit ARM the flags are in FPSR. In FPCR, these bits enable traps and choose another rounding
+ * (Arm Architecture Reference Manual for A-profile, "FPCR, Floating-point Control Register"). */
+#define RGL_TRAPS_AND_ROUNDING 0x00c09f00u
+
+typedef struct {
+    uint64_t control, flags;
+} rgl_lookup_env;
+
+RGL_INLINE void rgl_write_fpcr(uint64_t value) {
+    __asm__ volatile("msr fpcr, %0" : : "r"(value) : "memory");
+}
+
+RGL_INLINE void rgl_enter_quick(rgl_lookup_env *caller) {
+    __asm__ volatile("mrs %0, fpcr" : "=r"(caller->control) : : "memory");
+    __asm__ volatile("mrs %0, fpsr" : "=r"(caller->flags) : : "memory");
+    if (caller->control & RGL_TRAPS_AND_ROUNDING)
+        rgl_write_fpcr(caller->control & ~(uint64_t)RGL_TRAPS_AND_ROUNDING);
+}
+
+RGL_INLINE void rgl_stop_traps(const rgl_lookup_env *caller) { (void)caller; }
+
+RGL_INLINE void rgl_leave_lookup(const rgl_lookup_env *caller) {
+    __asm__ volatile("msr fpsr, %0" : : "r"(caller->flags) : "memory");
+    if (caller->control & RGL_TRAPS_AND_ROUNDING) rgl_write_fpcr(caller->control);
+}
 
 #else
 

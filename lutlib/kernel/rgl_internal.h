@@ -20,31 +20,31 @@
 
 /* A cell with no flag but LIQUID is plain: wholly in one phase and in range, and accurate. */
 enum { RGL_CELL_LIQUID = 1, RGL_CELL_CUT = 2, RGL_CELL_REDUCED = 4, RGL_CELL_ROUGH_TRANSPORT = 8 };
-#define RGL_CELL_CAREFUL (RGL_CELL_CUT | RGL_CELL_REDUCED) /* rgl_quick.h leaves these alone */
 
 /* The edges of the range and the sides of the band, laid out for speed; see rgl_outline.h. */
 typedef struct {
-    rgl_axis x;                /* its intervals are the pieces */
+    rgl_axis x; /* its intervals are the pieces */
     struct rgl_piece *pieces;
-    double *segments;          /* the band's own curves, as quads */
-    float (*interior)[2];      /* for coarse bins of x: y between these lies in the band */
-    rgl_axis patches;          /* on a mixture's patch_knots */
+    size_t piece_count;
+    double *segments;           /* the band's own curves, as quads */
+    float (*interior)[2];       /* for coarse bins of x: y between these lies in the band */
+    rgl_axis patches;           /* on a mixture's patch_knots */
     double band_low, band_high; /* the x between which pieces have the band */
-    double scales[RGL_G];      /* by property: what it is small against, where it crosses zero */
-    void *storage;             /* of the pieces, which are aligned within it */
+    double scales[RGL_G];       /* by property: what it is small against, where it crosses zero */
+    void *storage;              /* of the pieces, which are aligned within it */
 } rgl_outline;
 
 /* First guesses of (x, y) for one input pair; see rgl_seeds.h. */
 typedef struct {
-    double *zones;      /* for each line, two quads: its zones' bounds, and their change to the next */
-    float *nodes;       /* [line][zone][step][2] */
+    double *zones; /* for each line, two quads: its zones' bounds, and their change to the next */
+    float *nodes;  /* [line][zone][step][2] */
     unsigned char *wet; /* for each node: the cell that it starts has a corner in two phases */
     int lines, steps;
-    int line_input;     /* which input is constant along a line, 0 or 1 */
-    int log_zones;      /* how many zones, from the first, hold ln x */
-    int per_density;    /* the others hold x / rho, instead of x */
+    int line_input;  /* which input is constant along a line, 0 or 1 */
+    int log_zones;   /* how many zones, from the first, hold ln x */
+    int per_density; /* the others hold x / rho, instead of x */
     double first_line, lines_per_unit;
-    double direction;   /* 1 if the other input rises from zone to zone, else -1 */
+    double direction; /* 1 if the other input rises from zone to zone, else -1 */
 } rgl_seeds;
 
 struct rgl_table {
@@ -64,7 +64,8 @@ typedef struct {
     const rgl_table *table;
     int pair, count, options;
     const int *properties;
-    size_t stride; /* between the properties of one state */
+    size_t stride;   /* between the properties of one state */
+    uint64_t wanted; /* one bit for each property, once a quick way has been chosen */
 } rgl_request;
 
 typedef struct {
@@ -123,6 +124,16 @@ RGL_INLINE int rgl_gives_x(int mesh, int pair) {
     return rgl_input(pair, 0) == rgl_input(mesh, 0) || rgl_input(pair, 1) == rgl_input(mesh, 0);
 }
 
+/* Whether halley_step serves. It is for the inversion that CFD codes ask most. */
+RGL_INLINE int rgl_has_halley_step(int mesh, int degree, int pair) {
+    return mesh == RGL_P_H && degree == 3 && pair == RGL_RHO_E;
+}
+
+/* Beside the band, the phase for a temperature is the curve's to decide, and not a sheet's. */
+RGL_INLINE int rgl_curve_decides_phase(const rgl_data_1 *data, int pair) {
+    return rgl_input(pair, 1) == RGL_T && data->mesh == RGL_P_H && data->band_segments;
+}
+
 RGL_INLINE int rgl_holds_envelope(const rgl_table *table) { return table->envelope.seam > 0; }
 
 /* rgl_solve.c: one state of any kind. `guess` is NULL or (x, y); `solution` is NULL or receives it.
@@ -130,13 +141,17 @@ RGL_INLINE int rgl_holds_envelope(const rgl_table *table) { return table->envelo
 int rgl_solve(const rgl_request *request, double first, double second, const double *guess,
               double *values, double *solution);
 
-/* rgl_quick_*.c: one state of status RGL_OK, or else they return 0. The table must be bounded; the
- * rest of the request need not be checked. `place` brings a guess of (x, y), or zeros. It receives
- * the solution, or a guess for rgl_solve. */
-int rgl_quick_portable(const rgl_request *request, double first, double second, double *values,
-                       double place[2]);
-int rgl_quick_avx2(const rgl_request *request, double first, double second, double *values,
-                   double place[2]);
+/* A quick way gives one state of status RGL_OK, or else returns 0. `place` brings a guess of (x,
+ * y), or zeros. It receives the solution, or a guess for the stages. */
+typedef int rgl_quick_way(const rgl_request *request, double first, double second, double *values,
+                          double place[2]);
+
+/* rgl_quick_*.c. The ways for a mesh's own inputs are in the order of its rgl_pair. */
+typedef struct {
+    rgl_quick_way *first_order[3], *bicubic[3], *by_halley, *any;
+} rgl_quick_ways;
+
+extern const rgl_quick_ways rgl_quick_portable, rgl_quick_avx2;
 
 /* rgl_bounds.c: once the seeds are made. */
 int rgl_is_table_bounded(const rgl_table *table);

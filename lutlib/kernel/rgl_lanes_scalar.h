@@ -5,6 +5,7 @@ typedef int vec_mask; /* all bits are set where a condition holds, so &, | and ~
 
 RGL_INLINE vec v_all(double value) { return value; }
 RGL_INLINE vec v_load(const double *from) { return *from; }
+RGL_INLINE vec v_pack(const double *from) { return *from; }
 RGL_INLINE void v_store(double *to, vec value) { *to = value; }
 RGL_INLINE vec_bits v_bits(vec x) { return rgl_bits(x); }
 RGL_INLINE vec v_from_bits(vec_bits bits) { return rgl_from_bits(bits); }
@@ -15,7 +16,10 @@ RGL_INLINE vec v_sqrt(vec x) { return sqrt(x); }
 RGL_INLINE vec v_clamp(vec x, double low, double high) { return rgl_clamp(x, low, high); }
 
 RGL_INLINE vec_mask v_less(vec a, vec b) { return -(a < b); }
-RGL_INLINE vec v_select(vec_mask where, vec then, vec otherwise) { return where ? then : otherwise; }
+RGL_INLINE vec_mask v_differs(vec a, vec b) { return -(a != b); }
+RGL_INLINE vec v_select(vec_mask where, vec then, vec otherwise) {
+    return where ? then : otherwise;
+}
 
 /* From a mask to one bit for each lane, and back. */
 RGL_INLINE unsigned v_lanes(vec_mask where) { return where != 0; }

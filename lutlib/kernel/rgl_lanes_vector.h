@@ -17,10 +17,22 @@ RGL_INLINE vec v_load(const double *from) {
     return value;
 }
 
+/* v_load for numbers that were just made one by one: it keeps them out of memory. */
+RGL_INLINE vec v_pack(const double *from) {
+    vec value = {0};
+    RGL_UNROLL for (int k = 0; k < LANES; k++) value[k] = from[k];
+    return value;
+}
+
 RGL_INLINE vec_mask v_less(vec a, vec b) { return (vec_mask)(a < b); }
+RGL_INLINE vec_mask v_differs(vec a, vec b) { return (vec_mask)(a != b); }
 
 RGL_INLINE vec v_select(vec_mask where, vec then, vec otherwise) {
+#if LANES == 4 && defined(RGL_TARGET_HAS_AVX)
+    return _mm256_blendv_pd(otherwise, then, (vec)where);
+#else
     return (vec)((where & (vec_bits)then) | (~where & (vec_bits)otherwise));
+#endif
 }
 
 RGL_INLINE vec_mask v_mask(unsigned lanes) {
@@ -39,9 +51,9 @@ RGL_INLINE void v_store_ints(int32_t *to, vec x) {
 #else
 
 RGL_INLINE vec v_load_ints(const int32_t *from) {
-    vec_ints values;
-    memcpy(&values, from, sizeof values);
-    return __builtin_convertvector(values, vec);
+    vec values = {0};
+    RGL_UNROLL for (int k = 0; k < LANES; k++) values[k] = from[k];
+    return values;
 }
 
 RGL_INLINE vec v_sqrt(vec x) {

@@ -41,8 +41,9 @@ RGL_INLINE void v_transpose(const quad rows[LANES], vec out[4]) {
     const __m512i front = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13);
     const __m512i back = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
     vec r[4];
-    RGL_UNROLL for (int k = 0; k < 4; k++) r[k] =
-        _mm512_insertf64x4(_mm512_castpd256_pd512(rows[k]), rows[k + 4], 1);
+    RGL_UNROLL for (int k = 0; k < 4; k++) {
+        r[k] = _mm512_insertf64x4(_mm512_castpd256_pd512(rows[k]), rows[k + 4], 1);
+    }
 #define JOIN(a, b, half) _mm512_permutex2var_pd(a, (half) ? back : front, b)
 #else
     const __m256d *r = rows;

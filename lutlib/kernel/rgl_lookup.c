@@ -1,4 +1,6 @@
 /* The public look-up calls: check the request, then choose the code for this processor. */
+#include <stdlib.h>
+
 #include "rgl_fpenv.h"
 
 int rgl_check_request(const rgl_request *request) {
@@ -36,14 +38,32 @@ int rgl_run_batch(const rgl_request *request, const rgl_batch *batch) {
     return status;
 }
 
-RGL_INLINE int look_up_quickly(const rgl_request *request, double first, double second,
-                               double *values, double place[2]) {
-    if (!request->table || !request->table->bounded) return 0;
+/* The quick way for a request that has not been checked, or NULL if it has none. */
+RGL_INLINE rgl_quick_way *choose_quick_way(rgl_request *request) {
+    const rgl_table *table = request->table;
+    const int pair = request->pair;
+    if (!table || !table->bounded || !request->properties || request->count < 0 ||
+        (unsigned)pair >= RGL_P_QUALITY)
+        return NULL;
+    uint64_t wanted = 0;
+    unsigned all_bits = 0;
+    for (int n = 0; n < request->count; n++) {
+        all_bits |= (unsigned)request->properties[n];
+        wanted |= (uint64_t)1 << (request->properties[n] & 63);
+    }
+    const unsigned surfaces = (unsigned)table->data.surface_mask & ((1u << RGL_ENHANCEMENT) - 1);
+    if (all_bits > 63 || wanted >> RGL_VISCOSITY & ~(uint64_t)surfaces) return NULL;
+    request->wanted = wanted;
+
+    const rgl_quick_ways *ways = &rgl_quick_portable;
 #ifdef RGL_HAS_AVX2_CODE
-    if (rgl_lanes(request->table->lanes, request->options) >= 4)
-        return rgl_quick_avx2(request, first, second, values, place);
+    if (rgl_lanes(table->lanes, request->options) >= 4) ways = &rgl_quick_avx2;
 #endif
-    return rgl_quick_portable(request, first, second, values, place);
+    if (pair != table->data.mesh)
+        return rgl_has_halley_step(table->data.mesh, table->data.degree, pair) ? ways->by_halley
+                                                                               : ways->any;
+    if (!(wanted >> RGL_QUALITY)) return ways->first_order[pair];
+    return table->data.degree == 3 ? ways->bicubic[pair] : ways->any;
 }
 
 static RGL_NEVER_INLINE int look_up_in_stages(const rgl_request *request, double first,
@@ -62,27 +82,64 @@ static RGL_NEVER_INLINE int look_up_in_stages(const rgl_request *request, double
     return rgl_single_portable(request, &batch);
 }
 
-int rgl_state(const rgl_table *table, int pair, double first, double second, int count,
-              const int *properties, double *values, double *warm, int options) {
+RGL_INLINE int look_up_one(const rgl_request *request, rgl_quick_way *quick, double first,
+                           double second, double *values, double *warm) {
     rgl_lookup_env caller;
     rgl_enter_quick(&caller);
-    const rgl_request request = {table, pair, count, options, properties, 1};
     double place[2] = {0, 0};
     int status = RGL_OK;
     if (warm) memcpy(place, warm, sizeof place);
-    if (!look_up_quickly(&request, first, second, values, place)) {
+    if (!(quick && values && rgl_is_bounded(first) && rgl_is_bounded(second) &&
+          quick(request, first, second, values, place))) {
         rgl_stop_traps(&caller);
-        status = look_up_in_stages(&request, first, second, values, place);
+        status = look_up_in_stages(request, first, second, values, place);
     }
     if (warm && status < RGL_BAD_ARGUMENT) memcpy(warm, place, sizeof place);
     rgl_leave_lookup(&caller);
     return status;
 }
 
+int rgl_state(const rgl_table *table, int pair, double first, double second, int count,
+              const int *properties, double *values, double *warm, int options) {
+    rgl_request request = {table, pair, count, options, properties, 1, 0};
+    return look_up_one(&request, choose_quick_way(&request), first, second, values, warm);
+}
+
+struct rgl_prepared {
+    rgl_request request;
+    rgl_quick_way *quick;
+    int properties[];
+};
+
+int rgl_prepare(const rgl_table *table, int pair, int count, const int *properties, int options,
+                rgl_prepared **out) {
+    rgl_request request = {table, pair, count, options, properties, 1, 0};
+    if (!out) return RGL_BAD_ARGUMENT;
+    *out = NULL;
+    const int failure = rgl_check_request(&request);
+    if (failure) return failure;
+    rgl_prepared *prepared = malloc(sizeof *prepared + (size_t)count * sizeof *properties);
+    if (!prepared) return RGL_NO_MEMORY;
+    for (int n = 0; n < count; n++) prepared->properties[n] = properties[n];
+    request.properties = prepared->properties;
+    prepared->quick = choose_quick_way(&request);
+    prepared->request = request;
+    *out = prepared;
+    return RGL_OK;
+}
+
+int rgl_prepared_state(const rgl_prepared *prepared, double first, double second, double *values,
+                       double *warm) {
+    if (!prepared) return RGL_BAD_ARGUMENT;
+    return look_up_one(&prepared->request, prepared->quick, first, second, values, warm);
+}
+
+void rgl_free_prepared(rgl_prepared *prepared) { free(prepared); }
+
 int rgl_states(const rgl_table *table, int pair, size_t size, const double *first,
                const double *second, int count, const int *properties, double *values,
                signed char *status, double *warm, int options) {
-    const rgl_request request = {table, pair, count, options, properties, size};
+    const rgl_request request = {table, pair, count, options, properties, size, 0};
     const rgl_batch batch = {size, first, second, values, warm, status};
     int failure = rgl_check_request(&request);
     if (size && !(first && second && values && status)) return RGL_BAD_ARGUMENT;
@@ -92,33 +149,4 @@ int rgl_states(const rgl_table *table, int pair, size_t size, const double *firs
         for (int n = 0; n < count; n++) values[(size_t)n * size + i] = NAN;
     }
     return failure;
-}
-
-const char *rgl_status_text(int status) {
-    switch (status) {
-    case RGL_OK: return "ok";
-    case RGL_REDUCED_ACCURACY: return "reduced accuracy: see the table's error report";
-    case RGL_CLAMPED: return "clamped to the edge of the table";
-    case RGL_OUT_OF_RANGE: return "the table does not hold this state";
-    case RGL_INVALID_INPUT: return "an input is not a finite number";
-    case RGL_NOT_CONVERGED: return "the inversion did not converge";
-    case RGL_INSIDE_PHASE_ENVELOPE: return "inside the mixture's phase envelope";
-    case RGL_BELOW_DEW_POINT: return "below the water dew point";
-    case RGL_UNSTABLE: return "unstable, or too near the spinodal, on this phase branch";
-    case RGL_SOLID: return "the fluid would be solid";
-    case RGL_SECOND_LIQUID: return "the mixture would form a second liquid";
-    case RGL_BAD_ARGUMENT: return "a null pointer, or an unknown input pair or property";
-    case RGL_NO_SUCH_PROPERTY: return "the table has no data for a requested property";
-    case RGL_NO_MEMORY: return "out of memory";
-    case RGL_FILE_UNREADABLE: return "the file is missing, unreadable, truncated or not netCDF";
-    case RGL_FILE_FOREIGN: return "the netCDF file is not a realgas-lut table";
-    case RGL_FILE_TOO_NEW: return "the table has a newer format version than this library reads";
-    case RGL_FILE_TOO_LARGE: return "the table declares more nodes than the limit";
-    case RGL_BAD_CHECKSUM: return "the table's content does not match its checksum";
-    case RGL_BAD_TABLE: return "the table's data are incomplete or inconsistent";
-    case RGL_NO_NETCDF: return "the library was compiled without RGL_WITH_NETCDF";
-    case RGL_FILE_UNFINISHED:
-        return "not a whole table: a program has the file open for writing, or never closed it";
-    default: return "unknown status";
-    }
 }

@@ -48,6 +48,28 @@ RGL_INLINE step newton_step(const int mesh, const core *c, int pair, vec first, 
     return d;
 }
 
+/* A step in p towards (rho, e) in a bicubic cell of s(p, h), from a point with h = e + p v.
+ *
+ * Along that line T ds = (v - v of the state) dp, so the answer is where s is level. Halley's
+ * method finds that place from three derivatives of s. It costs less than a Newton step, as it
+ * needs no property, and it cubes the error. After it, one evaluation nearly always suffices. */
+RGL_INLINE vec halley_step(double R, const double *const *cells, const position *at, vec p, vec v) {
+    vec in_y[3][6], highest[4], f[3], f_x[3], f_xx[3], f_xxx[3];
+    collapse_cell(3, cells, at->tx, in_y);
+    v_gather4(cells, 12, highest);
+    horner(in_y[0], 3, at->ty, f), horner(in_y[1], 3, at->ty, f_x);
+    horner(in_y[2], 3, at->ty, f_xx), horner(highest, 3, at->ty, f_xxx);
+
+    /* The Taylor coefficients of s in the relative change of p. `ideal` is the logarithm's part. */
+    const vec a = at->per_x * p, b = at->per_y * (v * p), ideal = R * at->log_weight;
+    const vec aa = a * a, ab = a * b, bb = b * b;
+    const vec first = (a * f_x[0] - ideal) + b * f[1];
+    const vec second = (aa * f_xx[0] + 0.5 * ideal) + (ab * f_x[1] + bb * f[2]);
+    const vec third = aa * (a * f_xxx[0] + b * f_xx[1]) +
+                      (bb * (a * f_x[2] + b * in_y[0][3]) - ideal * (1.0 / 3));
+    return p * first * second * RGL_RECIPROCAL(1.5 * first * third - 2.0 * second * second);
+}
+
 /* The last step of an inversion is applied to the state linearly instead of evaluated, which is
  * exact to its square. Derivatives cannot follow that way, so they ask for a shorter last step. */
 #define RGL_LAST_STEP 3e-6

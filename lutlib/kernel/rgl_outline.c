@@ -199,12 +199,15 @@ static void describe(const rgl_table *table, const signature *kind, double start
     piece->range_per_x = 2 / (data->range_knots[kind->range_segment + 1] - piece->range_start);
     if (kind->has_lobe) start_above_lobe(lobe_top(table, start, end), piece);
     if (!(kind->has_band && rgl_band_at(table, start, &b))) return;
-    piece->strip_start = data->band_knots[kind->segment];
-    piece->per_p = 2 / (data->band_knots[kind->segment + 1] - piece->strip_start);
+    piece->strip[STRIP_NUMBER] = (double)kind->segment;
+    piece->strip[STRIP_START] = data->band_knots[kind->segment];
+    piece->strip[STRIP_PER_P] =
+        2 / (data->band_knots[kind->segment + 1] - piece->strip[STRIP_START]);
     rgl_in_band(table, &b, 0.5, &inside);
     piece->band_status = (signed char)inside.status;
     piece->holds_band = kind->holds[0] && kind->holds[1];
     if (rgl_holds_envelope(table)) describe_envelope(table, start, end, piece);
+    piece->strip[STRIP_IS_USUAL] = piece->boils && piece->holds_band;
 }
 
 static int append(builder *b, double start, const rgl_piece *piece) {
@@ -259,9 +262,10 @@ static int keep_pieces(const builder *b, rgl_outline *outline) {
     if (!storage) return RGL_NO_MEMORY;
     outline->pieces = (void *)(storage + CACHE_LINE - (uintptr_t)storage % CACHE_LINE);
     memcpy(outline->pieces, b->pieces, b->count * sizeof(rgl_piece));
+    outline->piece_count = b->count;
     outline->band_low = outline->band_high = b->starts[0];
     for (size_t k = 0, found = 0; k < b->count; k++) {
-        if (!(b->pieces[k].per_p > 0)) continue; /* it has no band */
+        if (!(b->pieces[k].strip[STRIP_PER_P] > 0)) continue; /* it has no band */
         if (!found++) outline->band_low = b->starts[k];
         /* The start of the next piece is not this one's. */
         outline->band_high = rgl_from_bits(rgl_bits(b->starts[k + 1]) - (k + 1 < b->count));
@@ -324,7 +328,8 @@ int rgl_make_outline(rgl_table *table) {
     if (status == RGL_OK) status = copy_segments(&table->data, outline);
     if (status == RGL_OK && table->data.mesh == RGL_P_H) status = mark_interior(table);
     if (status == RGL_OK && envelope->patch_count)
-        status = rgl_make_axis(&outline->patches, envelope->patch_knots, envelope->patch_count + 1, 0);
+        status =
+            rgl_make_axis(&outline->patches, envelope->patch_knots, envelope->patch_count + 1, 0);
     return status;
 }
 

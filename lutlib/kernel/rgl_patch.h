@@ -10,13 +10,13 @@ enum { PATCH_ENTROPY, PATCH_TILT, PATCH_CONTRAST_SQUARED };
 #define PATCH_TERMS RGL_CURVE_TERMS
 #define RGL_LAST_SHARE (1 - 1e-10) /* a share of 1 would name the next strip's first patch */
 
-RGL_INLINE const double *rgl_patch_polynomials(const rgl_table *table, size_t patch) {
-    return table->envelope.patches + patch * RGL_PATCH_QUANTITIES * PATCH_TERMS * PATCH_TERMS;
+RGL_INLINE const double *rgl_patch_polynomials(const rgl_envelope_2 *envelope, size_t patch) {
+    return envelope->patches + patch * RGL_PATCH_QUANTITIES * PATCH_TERMS * PATCH_TERMS;
 }
 
 typedef struct {
-    vec sides[2][3];      /* h of the cold and the hot side, as `horner` gives it in t */
-    vec per_p;            /* dt/dp */
+    vec sides[2][3];         /* h of the cold and the hot side, as `horner` gives it in t */
+    vec per_p;               /* dt/dp */
     vec share, u, per_share; /* the last is du/dshare */
 } patch_place;
 
@@ -71,14 +71,16 @@ RGL_INLINE void collapse_quality(const double *const *patches, const double *t, 
 
 RGL_INLINE vec patch_quality(const patch_lines *lines, vec u) {
     vec tilt[3], square[3];
-    horner(lines->tilt, PATCH_TERMS - 1, u, tilt), horner(lines->square, PATCH_TERMS - 1, u, square);
+    horner(lines->tilt, PATCH_TERMS - 1, u, tilt),
+        horner(lines->square, PATCH_TERMS - 1, u, square);
     return v_clamp(0.5 + tilt[0] / v_sqrt(v_clamp(square[0], 1e-100, 1e100)), 0, 1);
 }
 
 /* Newton's step in u towards a quality. */
 RGL_INLINE vec step_to_quality(const patch_lines *lines, vec u, vec quality) {
     vec tilt[3], square[3];
-    horner(lines->tilt, PATCH_TERMS - 1, u, tilt), horner(lines->square, PATCH_TERMS - 1, u, square);
+    horner(lines->tilt, PATCH_TERMS - 1, u, tilt),
+        horner(lines->square, PATCH_TERMS - 1, u, square);
     const vec lack = (quality - 0.5) * v_sqrt(square[0]) - tilt[0];
     return lack * square[0] / (tilt[1] * square[0] - 0.5 * tilt[0] * square[1]);
 }

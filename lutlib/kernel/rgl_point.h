@@ -108,8 +108,9 @@ RGL_INLINE void rgl_meet_target(const rgl_line *line, int property, double targe
         const double move = step_along_y(mesh, &out->c, property, target, &rate);
         /* Below water's density maximum rho rises with T; the warmer solution is the one sought. */
         const int rising = rate > 0;
-        const int up = rising ? move > 0
-                              : property == RGL_RHO || excess_of(&out->c, property, target).value < 0;
+        const int up = rising
+                           ? move > 0
+                           : property == RGL_RHO || excess_of(&out->c, property, target).value < 0;
         if (rising && fabs(move) <= resolution) return;
         if (up) low = y, low_tried = 1;
         else high = y, high_tried = 1;

@@ -68,7 +68,8 @@ static double bubble_pressure(const rgl_table *table, int property, double value
         for (size_t k = 0; k < BAND_S; k++)
             horner(data->band + (segment * 2 * BAND_QUANTITIES + k) * RGL_CURVE_TERMS,
                    RGL_CURVE_TERMS - 1, t, curves[k]);
-        const core side = {.p = p, .T = curves[BAND_T][0], .v = curves[BAND_V][0], .h = curves[BAND_H][0]};
+        const core side = {
+            .p = p, .T = curves[BAND_T][0], .v = curves[BAND_V][0], .h = curves[BAND_H][0]};
         *(coordinate_of(&side, property) < value ? &low : &high) = p;
     }
     return high;
@@ -79,7 +80,8 @@ static void bounds_along_x(const rgl_table *table, int property, double value, p
     const int has_band = table->data.band_segments > 0;
     const double parting = has_band ? bubble_pressure(table, property, value) : table->x.low;
     rgl_along(table, table->x.low, property, value, NAN, &out[0]);
-    rgl_along(table, rgl_clamp(parting, table->x.low, table->x.high), property, value, NAN, &out[1]);
+    rgl_along(table, rgl_clamp(parting, table->x.low, table->x.high), property, value, NAN,
+              &out[1]);
     rgl_along(table, table->x.high, property, value, NAN, &out[3]);
     out[2] = out[1];
 }

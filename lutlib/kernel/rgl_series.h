@@ -3,7 +3,7 @@
 #define RGL_LN_2 0.6931471805599453
 #define RGL_ROOT_HALF 0x3fe6a09e667f3bcdu /* the bits of sqrt(1/2) */
 #define RGL_FRACTION 0x000fffffffffffffu
-#define RGL_TWO_TO_52 0x4330000000000000u /* with a small integer in its low bits: 2^52 plus that */
+#define RGL_TWO_TO_52 0x4330000000000000u /* with a small integer in its low bits: their sum */
 
 /* A positive normal x is 2^k m, with m between sqrt(1/2) and sqrt(2). Returns (m - 1)/(m + 1). */
 RGL_INLINE vec split_for_log(vec x, vec *k) {

@@ -22,17 +22,36 @@ static int converges(const rgl_table *table, int pair, double first, double seco
              (!isnan(out->quality) || out->flags & RGL_CELL_CUT));
 }
 
-/* A pseudo-pure fluid's lever rule may give a liquid's h and s to two-phase states as well. So the
- * liquid is sought first, from the bubble point that has this h. */
-static int finds_pseudo_pure_liquid(const rgl_table *table, double h, double s, point *out) {
-    if (!rgl_holds_envelope(table) || table->envelope.patch_count) return 0;
+/* On a (p, T) mesh, the steps stay on the liquid's sheet, though they may pass through the band. */
+static int finds_liquid_on_p_T(const rgl_table *table, double bubble, double h, double s,
+                               point *out) {
+    band b;
+    if (isnan(bubble) || !rgl_band_at(table, lesser(bubble, table->x.high), &b)) return 0;
+    double p = bubble, T = b.T[RGL_COLD];
+    for (int k = 0; k < NEWTON_STEPS; k++) {
+        rgl_on_sheet(table, p, T, 1, out);
+        const step d = newton_step(RGL_P_T, &out->c, RGL_H_S, h, s);
+        p = out->x + d.x, T = out->y + d.y;
+        if (step_within(&out->c, &d, table->data.gas_constant, RGL_LAST_STEP))
+            return rgl_iterate(table, RGL_H_S, h, s, p, T, out) && isnan(out->quality);
+    }
+    return 0;
+}
+
+/* A mixture's lever rule may give a liquid's h and s to two-phase states as well. So without
+ * patches the liquid is sought first, from the bubble point that has this h. */
+static int finds_mixtures_liquid(const rgl_table *table, double h, double s, point *out) {
+    const int is_mixture = rgl_holds_envelope(table) || table->data.band_status;
+    if (!is_mixture || table->envelope.patch_count) return 0;
     const double bubble = rgl_band_pressure(table, RGL_COLD, BAND_H, h) * (1 + BUBBLE_ROUNDING);
+    if (table->data.mesh == RGL_P_T) return finds_liquid_on_p_T(table, bubble, h, s, out);
     double p = bubble;
     for (int k = 0; k < NEWTON_STEPS && p >= bubble && p <= table->x.high; k++) {
         rgl_at_axes(table, p, h, out);
         if (out->pinned || !isnan(out->quality)) return 0;
         if (fabs(out->c.s - s) <= BUBBLE_ROUNDING * table->data.gas_constant) return 1;
-        p += (out->c.s - s) * out->c.T / out->c.v;
+        const double next = p + (out->c.s - s) * out->c.T / out->c.v;
+        p = p < table->x.high ? lesser(next, table->x.high) : next;
     }
     return 0;
 }
@@ -45,7 +64,7 @@ static int invert(const rgl_table *table, int pair, double first, double second,
         rgl_at_axes(table, first, second, out);
         if (!out->pinned && out->x == first && second >= table->y.low && second <= table->y.high)
             return out->status;
-    } else if ((pair == RGL_H_S && finds_pseudo_pure_liquid(table, first, second, out)) ||
+    } else if ((pair == RGL_H_S && finds_mixtures_liquid(table, first, second, out)) ||
                converges(table, pair, first, second, guess, out)) {
         return out->status;
     }
@@ -103,7 +122,7 @@ static double property_of(const rgl_data_1 *data, const point *at, int property)
 #undef RETURN
     default: {
         const float *cell = data->surfaces + at->cell * 16 * RGL_SURFACE_COUNT;
-        return evaluate_surface(data, property, &cell, at->tx, at->ty, c->T);
+        return evaluate_surface(data, property, cell, at->tx, at->ty, c->T);
     }
     }
 }

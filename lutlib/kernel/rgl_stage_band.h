@@ -16,8 +16,10 @@ static void leave_band(const task *job, lane_set lanes, block *b) {
     FOR_GROUPS_WITH(k, lanes, b) {
         const vec x = v_load(b->x + k);
         const bounds y = bounds_at(&at, k);
-        const phase side = phase_for(table, &at, k, &y, x, rgl_input(job->pair, which), v_load(given_input(b, which) + k));
-        const unsigned outside = v_lanes(side.cold | side.hot) | v_at_most(v_all(table->outline.band_high), x);
+        const phase side = phase_for(table, &at, k, &y, x, rgl_input(job->pair, which),
+                                     v_load(given_input(b, which) + k));
+        const unsigned outside =
+            v_lanes(side.cold | side.hot) | v_at_most(v_all(table->outline.band_high), x);
         set_outcomes(b, lanes & from_group(outside, k), TO_SHEETS);
         set_outcomes(b, lanes & from_group(~outside, k), TO_SOLVE);
     }
@@ -38,11 +40,14 @@ static void conclude_band(const task *job, lane_set inside, lane_set pinned, blo
         vec miss = largest_excess(table->data.gas_constant, &c, job->pair, v_load(b->first + k),
                                   v_load(b->second + k));
         while (lanes) {
-            const int n = take_lane(&lanes), status = has_lane(b->marked, n) ? b->outcomes[n] : RGL_OK;
+            const int n = take_lane(&lanes),
+                      status = has_lane(b->marked, n) ? b->outcomes[n] : RGL_OK;
             const rgl_stop stop = {b->x[n], *lane_of(&c.T, n), b->y[n], 1, 0};
             const int on_edge = b->x[n] <= table->x.low || b->x[n] >= table->x.high;
             if (job->pair >= RGL_P_QUALITY || job->pair == RGL_RHO_T) set_outcome(b, n, TO_SOLVE);
-            else set_outcome(b, n, on_edge ? judge(job, &stop, *lane_of(&miss, n), status) : TO_SHEETS);
+            else
+                set_outcome(b, n,
+                            on_edge ? judge(job, &stop, *lane_of(&miss, n), status) : TO_SHEETS);
         }
     }
 }

@@ -25,7 +25,9 @@ RGL_INLINE void evaluate_sides(const int mesh, const outline_places *at, int k, 
     }
 }
 
-RGL_INLINE vec mix(const vec ends[2], vec quality) { return ends[0] + quality * (ends[1] - ends[0]); }
+RGL_INLINE vec mix(const vec ends[2], vec quality) {
+    return ends[0] + quality * (ends[1] - ends[0]);
+}
 
 /* The quality at which a property has its target. It is not kept within 0 and 1. */
 RGL_INLINE vec quality_for(const sides *at, vec p, int property, vec target) {
@@ -57,7 +59,8 @@ RGL_INLINE unsigned mix_phases(const task *job, const int mesh, const sides *at,
     if (!rgl_holds_envelope(table)) /* as in rgl_in_band */
         c->T += power_32(1.0 - quality) * at->sheet_T[0] + power_32(quality) * at->sheet_T[1];
     v_store(b->quality + k, quality), v_store(b->x + k, p), v_store(b->y + k, y);
-    const double margin = margin_of_y(table), in_h = 2 * OUTLINE_MARGIN * table->outline.scales[RGL_H];
+    const double margin = margin_of_y(table),
+                 in_h = 2 * OUTLINE_MARGIN * table->outline.scales[RGL_H];
     return v_lanes(v_less(at->h[0] + in_h, c->h) & v_less(c->h, at->h[1] - in_h)) &
            v_is_within(y, at->range[0] + margin, at->range[1] - margin);
 }
@@ -71,8 +74,8 @@ static void differentiate_mix(const task *job, const outline_places *at, const v
         vec h_T[3][4], v_s[3][4];
         RGL_UNROLL for (int n = 0; n < LANES; n++) {
             const rgl_piece *piece = at->pieces[k + n];
-            curves[n] = segment_curves(job->table, piece), per_p[n] = piece->per_p;
-            t[n] = (b->x[k + n] - piece->strip_start) * piece->per_p - 1;
+            curves[n] = segment_curves(job->table, piece), per_p[n] = piece->strip[STRIP_PER_P];
+            t[n] = (b->x[k + n] - piece->strip[STRIP_START]) * per_p[n] - 1;
         }
         v_horner4(curves, 0, 4, RGL_CURVE_TERMS - 1, t, h_T);
         v_horner4(curves, SEGMENT_QUAD, 4, RGL_CURVE_TERMS - 1, t, v_s);
@@ -93,8 +96,10 @@ RGL_INLINE vec step_in_dome(int pair, int is_first, const sides at[2], vec p, ve
     if (pair == RGL_H_S) {
         const vec per_latent = 1.0 / (now->h[1] - now->h[0]), q = (first - now->h[0]) * per_latent;
         const vec dq = -mix(slope->h, q) * per_latent;
-        const vec move = (second - mix(now->s, q)) / (mix(slope->s, q) + (now->s[1] - now->s[0]) * dq);
-        const vec growth = move * (mix(slope->v, q) + (now->v[1] - now->v[0]) * dq) / mix(now->v, q);
+        const vec move =
+            (second - mix(now->s, q)) / (mix(slope->s, q) + (now->s[1] - now->s[0]) * dq);
+        const vec growth =
+            move * (mix(slope->v, q) + (now->v[1] - now->v[0]) * dq) / mix(now->v, q);
         /* Beyond the cold side, v soon changes its sign, and s turns round. A guess there goes back
          * in. From inside, the steps fall short, so a lane that comes out again is a liquid. */
         *swelling = v_if_less(q, v_all(0.0), v_all(1.0), growth);
@@ -119,8 +124,8 @@ RGL_INLINE void move_sides(sides at[2], vec move) {
 
 /* What has become of a block's lanes. Those that are neither have converged, or have failed. */
 typedef struct {
-    lane_set inside; /* has its state in the core */
-    lane_set pinned; /* likewise, but the band has ended before p was reached */
+    lane_set inside;              /* has its state in the core */
+    lane_set pinned;              /* likewise, but the band has ended before p was reached */
     vec widths[BLOCK / LANES][2]; /* of the band, in h and v */
 } dome_result;
 
@@ -148,7 +153,8 @@ static void mix_by_newton(const task *job, outline_places *at, block *b, dome_re
     const rgl_outline *outline = &job->table->outline;
     const int mesh = job->table->data.mesh, pair = job->pair;
     lane_set active = all_lanes(b);
-    FOR_GROUPS(k, b) v_store(b->x + k, v_clamp(v_load(b->x + k), outline->band_low, outline->band_high));
+    FOR_GROUPS(k, b)
+        v_store(b->x + k, v_clamp(v_load(b->x + k), outline->band_low, outline->band_high));
     for (int pass = 0; active; pass++) {
         find_pieces(job->table, active, b, at);
         FOR_GROUPS_WITH(k, active, b) {
@@ -162,7 +168,8 @@ static void mix_by_newton(const task *job, outline_places *at, block *b, dome_re
             const vec half = v_clamp(0.5 * move / (per_p * p), -0.6, 0.6);
             const vec wanted = p * (1.0 + half) / (1.0 - half);
             const vec next = v_clamp(wanted, outline->band_low, outline->band_high);
-            const vec size = 2.0 * v_abs(half) + v_abs(swelling) + RGL_LAST_STEP / LAST_STEP_IN_PIECE * v_abs(move);
+            const vec size = 2.0 * v_abs(half) + v_abs(swelling) +
+                             RGL_LAST_STEP / LAST_STEP_IN_PIECE * v_abs(move);
             const unsigned close = v_at_most(size, v_all(RGL_LAST_STEP)) &
                                    v_is_within(v_load(at->t + k) + move, zero, v_all(1.0));
             const unsigned pinned = v_is_within(next, p, p) & ~close;
@@ -172,11 +179,14 @@ static void mix_by_newton(const task *job, outline_places *at, block *b, dome_re
                 continue;
             }
             active &= ~from_group(ALL_LANES, k);
-            const vec last = v_if_less(size, v_all(RGL_LAST_STEP), move, zero), found = p + last / per_p;
+            const vec last = v_if_less(size, v_all(RGL_LAST_STEP), move, zero),
+                      found = p + last / per_p;
             move_sides(now, last);
-            vec quality = pair == RGL_T_QUALITY ? second : quality_for(now, found, rgl_input(pair, 0), first);
+            vec quality =
+                pair == RGL_T_QUALITY ? second : quality_for(now, found, rgl_input(pair, 0), first);
             if (pinned && pair == RGL_RHO_E) /* on the edge it is e that is met, as in rgl_search */
-                quality = v_if_less(size, v_all(RGL_LAST_STEP), quality, quality_for(now, p, RGL_E, second));
+                quality = v_if_less(size, v_all(RGL_LAST_STEP), quality,
+                                    quality_for(now, p, RGL_E, second));
             keep_mix(job, mesh, now, found, quality, (close | pinned) & ~failed, b, k, out);
             if (pair == RGL_RHO_T) core_at(b, k)->T = second; /* the curve's, as in rgl_search */
             out->pinned |= from_group(pinned, k);
@@ -202,13 +212,15 @@ static void dome_stage(const task *job, block *b) {
         leave_band(job, all_states(b), b);
         return;
     }
-    if (mesh == RGL_P_H && job->pair == RGL_P_H) mix_on_isobars(job, RGL_P_H, RGL_H, &at, b, &result);
+    if (mesh == RGL_P_H && job->pair == RGL_P_H)
+        mix_on_isobars(job, RGL_P_H, RGL_H, &at, b, &result);
     else if (rgl_input(job->pair, 0) != RGL_P) mix_by_newton(job, &at, b, &result);
     else mix_on_isobars(job, mesh, rgl_input(job->pair, 1), &at, b, &result);
     if (job->need.second) differentiate_mix(job, &at, (const vec(*)[2])result.widths, b);
 
     lane_set special = 0;
-    for (int k = 0; k < size_of(b); k++) special |= (lane_set)(at.pieces[k]->band_status != RGL_OK) << k;
+    for (int k = 0; k < size_of(b); k++)
+        special |= (lane_set)(at.pieces[k]->band_status != RGL_OK) << k;
     for (special &= result.inside; special;) {
         const int k = take_lane(&special);
         set_outcome(b, k, at.pieces[k]->band_status);

@@ -4,9 +4,10 @@
 
 #define EDGE_PASSES 14
 #define EDGE_TOLERANCE 1e-12 /* of a step that cannot be taken linearly */
-#define PLACE_ON_EDGE 1e-8   /* of the distance beyond the edge: how well a clamped state is placed */
+#define PLACE_ON_EDGE 1e-8   /* of its distance beyond: how well a clamped state is placed */
 #define PLAINLY_BEYOND 1e-2  /* likewise: how well it must be placed before it is refused */
-#define NEAR_EDGE 0.3        /* of R T or of T, in y: how far the slopes on an edge can be trusted */
+#define NEAR_EDGE 0.3        /* of R T or of T, in y: how far the slopes on an edge are trusted */
+#define SMOOTH_ABOVE 1.1     /* times the critical T: on a hotter edge they are always trusted */
 #define T_REACH 1e-3         /* of R T, in h; see rgl_along */
 
 /* A group's way along the boundaries. */
@@ -48,9 +49,12 @@ RGL_INLINE void enter_phase(const task *job, block *b, int k, journey *trip) {
     const vec reach = (reaches ? T_REACH * data->gas_constant : 0.0) * target;
     /* The outline's range starts above a lobe. */
     const vec above_lobe = y.low - margin_of_y(table);
-    const vec low = v_if_less(above_lobe, y.hot - reach, v_select(side.hot, y.hot - reach, above_lobe), above_lobe);
-    const vec_mask raised = v_less(way->low, low), lowered = side.cold & v_less(y.cold + reach, way->high);
-    way->low = v_select(raised, low, way->low), way->high = v_select(lowered, y.cold + reach, way->high);
+    const vec low = v_if_less(above_lobe, y.hot - reach,
+                              v_select(side.hot, y.hot - reach, above_lobe), above_lobe);
+    const vec_mask raised = v_less(way->low, low);
+    const vec_mask lowered = side.cold & v_less(y.cold + reach, way->high);
+    way->low = v_select(raised, low, way->low);
+    way->high = v_select(lowered, y.cold + reach, way->high);
     way->ends_at_edge[0] &= ~raised, way->ends_at_edge[1] &= ~lowered;
     /* At a vapour's cold edge, higher isobars may yet reach the dome; see rgl_search. */
     if (!rgl_gives_x(data->mesh, job->pair))
@@ -84,9 +88,10 @@ static void evaluate_within_bounds(const task *job, lane_set groups, block *b, j
     lane_set misled = with_flags(b, RGL_CELL_CUT) & (with_flags(b, RGL_CELL_LIQUID) ^ trip->cold);
     for (misled &= groups & below_liquid_top(table, b); misled;) {
         const int k = take_lane(&misled);
-        locate(table, table->data.degree, has_lane(trip->cold, k) ? LIQUID_SHEET : MAIN_SHEET, b, k);
+        locate(table, table->data.degree, has_lane(trip->cold, k) ? LIQUID_SHEET : MAIN_SHEET, b,
+               k);
     }
-    evaluate_cells(table, 1, job->need.entropy || rgl_input(job->pair, 1) == RGL_S, groups, b);
+    evaluate_cells(job, 1, job->need.entropy || rgl_input(job->pair, 1) == RGL_S, groups, b);
 }
 
 /* Whether the inner input lies beyond the table at every x. */
@@ -108,36 +113,42 @@ RGL_INLINE vec head_for(course *way, vec x, vec move, vec_mask on_edge, vec_mask
 /* How short a step must be for a state to have arrived. */
 RGL_INLINE vec tolerance_for(const task *job, vec miss, vec_mask x_pinned, vec_mask y_pinned) {
     const rgl_data_1 *data = &job->table->data;
-    const int refuses = !(job->request->options & RGL_CLAMP) && data->cut_status == RGL_OUT_OF_RANGE;
-    const vec beyond = v_if_less(v_all(10 * data->edge_slack), miss, v_clamp(miss, 0, 1), v_all(0.0));
+    const int refuses =
+        !(job->request->options & RGL_CLAMP) && data->cut_status == RGL_OUT_OF_RANGE;
+    const vec beyond =
+        v_if_less(v_all(10 * data->edge_slack), miss, v_clamp(miss, 0, 1), v_all(0.0));
     /* The slopes of T leave out a seam's. */
     const int has_slopes = !(rgl_holds_envelope(job->table) && rgl_input(job->pair, 1) == RGL_T);
-    const vec usual = v_select(y_pinned, EDGE_TOLERANCE + PLACE_ON_EDGE * beyond, v_all(has_slopes ? job->last_step : EDGE_TOLERANCE));
-    return refuses ? usual + v_select(x_pinned | y_pinned, PLAINLY_BEYOND * beyond, v_all(0.0)) : usual;
+    const vec usual = v_select(y_pinned, EDGE_TOLERANCE + PLACE_ON_EDGE * beyond,
+                               v_all(has_slopes ? job->last_step : EDGE_TOLERANCE));
+    return refuses ? usual + v_select(x_pinned | y_pinned, PLAINLY_BEYOND * beyond, v_all(0.0))
+                   : usual;
 }
 
 /* Move a group on, or note who has arrived. */
-RGL_INLINE void travel(const task *job, block *b, int k, journey *trip) {
+RGL_INLINE void travel(const task *job, const int mesh, const int pair, block *b, int k,
+                       journey *trip) {
     const rgl_table *table = job->table;
-    const int mesh = table->data.mesh, gives_x = rgl_gives_x(mesh, job->pair);
+    const int gives_x = rgl_gives_x(mesh, pair), inner = rgl_inner_input(mesh, pair);
     const double R = table->data.gas_constant;
     const vec first = v_load(b->first + k), second = v_load(b->second + k), zero = v_all(0.0);
-    const vec x = v_load(b->x + k), y = v_load(b->y + k), target = job->inner ? second : first;
+    const vec x = v_load(b->x + k), y = v_load(b->y + k), target = inner ? second : first;
     course *way = &trip->groups[k / LANES];
     core *c = core_at(b, k);
     c->T += way->seam_T;
     c->T_h = v_abs(c->T_h); /* as in rgl_on_sheet; it is positive in any other cell */
     vec rate;
-    const step d = newton_step(mesh, c, job->pair, first, second);
-    const vec along = step_along_y(mesh, c, rgl_input(job->pair, job->inner), target, &rate);
+    const step d = newton_step(mesh, c, pair, first, second);
+    const vec along = step_along_y(mesh, c, rgl_input(pair, inner), target, &rate);
     const vec_mask at_low = ~v_less(way->low, y) & v_less(along, zero);
-    const vec_mask at_high = ~v_less(y, way->high) & v_less(zero, along), y_pinned = at_low | at_high;
+    const vec_mask at_high = ~v_less(y, way->high) & v_less(zero, along);
+    const vec_mask y_pinned = at_low | at_high;
     const vec_mask sound = v_less(zero, rate) & v_less(v_abs(d.x + along), v_all(1e300)) &
                            (~at_low | way->ends_at_edge[0]) & (~at_high | way->ends_at_edge[1]);
     give_up(trip, from_group(~v_lanes(sound), k), TO_SOLVE, b);
 
     const vec_mask stays = ~v_mask(lanes_at(trip->active, k));
-    const vec wanted = gives_x ? (job->inner ? first : second) : head_for(way, x, d.x, y_pinned, stays);
+    const vec wanted = gives_x ? (inner ? first : second) : head_for(way, x, d.x, y_pinned, stays);
     const vec next_x = v_clamp(wanted, table->x.low, table->x.high), move_x = next_x - x;
     const vec_mask moves_x = v_less(zero, v_abs(move_x));
     const vec_mask x_pinned = ~moves_x & v_less(zero, v_abs(wanted - x));
@@ -147,14 +158,22 @@ RGL_INLINE void travel(const task *job, block *b, int k, journey *trip) {
     /* The squares are relative, as in step_within. */
     const vec scale = mesh == RGL_P_T ? c->T : R * c->T, per_y = 1.0 / (scale * scale);
     const vec per_x = mesh == RGL_RHO_E ? c->v * c->v : c->v / (c->p * R * c->T);
-    const vec tolerance = tolerance_for(job, largest_excess(R, c, job->pair, first, second), x_pinned, y_pinned);
+    const vec tolerance =
+        tolerance_for(job, largest_excess(R, c, pair, first, second), x_pinned, y_pinned);
     const vec_mask stops_inside = ~v_less(y + move_y, way->low) & ~v_less(way->high, y + move_y);
-    const vec_mask arrives = stops_inside & v_less(move_x * move_x * per_x + move_y * move_y * per_y, tolerance * tolerance);
+    const vec_mask arrives =
+        stops_inside &
+        v_less(move_x * move_x * per_x + move_y * move_y * per_y, tolerance * tolerance);
 
     const unsigned arrived = v_lanes(arrives & ~stays);
     if (!gives_x) {
-        const unsigned far = v_lanes(y_pinned & v_less(v_all(NEAR_EDGE * NEAR_EDGE), along * along * per_y));
-        give_up(trip, from_group(arrived & far & ~is_beyond_all(job, target), k), TO_SOLVE, b);
+        const unsigned far =
+            v_lanes(y_pinned & v_less(v_all(NEAR_EDGE * NEAR_EDGE), along * along * per_y));
+        const unsigned is_smooth =
+            v_lanes(at_high & v_less(v_all(SMOOTH_ABOVE * table->data.T_critical), c->T));
+        /* On a mesh of rho and e, the edges have corners, at which any far state may stop. */
+        const unsigned is_sure = mesh == RGL_RHO_E ? 0 : is_smooth | is_beyond_all(job, target);
+        give_up(trip, from_group(arrived & far & ~is_sure, k), TO_SOLVE, b);
     }
     const lane_set done = from_group(arrived, k) & trip->active;
     trip->arrived |= done, trip->active &= ~done;
@@ -163,8 +182,9 @@ RGL_INLINE void travel(const task *job, block *b, int k, journey *trip) {
     way->next_x = v_select(stays, way->next_x, v_select(y_pinned, x, next_x));
     way->next_y = v_select(stays, way->next_y, y + move_y);
     /* A state on an edge is kept there by a y far beyond it. */
+    const vec far_beyond = v_if_less(along, zero, v_all(-1e100), v_all(1e100));
     v_store(b->x + k, v_select(stays | arrives, x, next_x));
-    v_store(b->y + k, v_select(stays | arrives, y, v_select(y_pinned, 1e100 * v_if_less(along, zero, v_all(-1.0), v_all(1.0)), y + move_y)));
+    v_store(b->y + k, v_select(stays | arrives, y, v_select(y_pinned, far_beyond, y + move_y)));
 }
 
 /* The status of a state that has stopped on the table's edge. */
@@ -178,29 +198,35 @@ RGL_INLINE int judge(const task *job, const rgl_stop *stop, double miss, int sta
 /* Take the last steps, and give the states that have arrived their status. */
 static void arrive(const task *job, block *b, const journey *trip) {
     const int mesh = job->table->data.mesh;
-    const lane_set hot = ~trip->cold, doubtful = in_doubtful_seam(&trip->at, trip->seam & trip->arrived, hot);
+    const lane_set hot = ~trip->cold;
+    const lane_set doubtful = in_doubtful_seam(&trip->at, trip->seam & trip->arrived, hot);
     FOR_GROUPS(k, b) {
         lane_set lanes = trip->arrived & from_group(ALL_LANES, k);
         if (!lanes) continue;
         const course *way = &trip->groups[k / LANES];
         const vec_mask arrived = v_mask(lanes_at(lanes, k));
         core *c = core_at(b, k);
-        const step d = step_on_axes(mesh, c, way->next_x - v_load(b->x + k), way->next_y - v_load(b->y + k));
+        const step d =
+            step_on_axes(mesh, c, way->next_x - v_load(b->x + k), way->next_y - v_load(b->y + k));
         take_step(c, &d);
         v_store(b->x + k, v_select(arrived, way->next_x, v_load(b->x + k)));
         v_store(b->y + k, v_select(arrived, way->next_y, v_load(b->y + k)));
-        vec miss = largest_excess(job->table->data.gas_constant, c, job->pair, v_load(b->first + k), v_load(b->second + k));
+        vec miss = largest_excess(job->table->data.gas_constant, c, job->pair, v_load(b->first + k),
+                                  v_load(b->second + k));
         while (lanes) {
             const int n = take_lane(&lanes);
-            const int status = has_lane(doubtful, n) ? RGL_REDUCED_ACCURACY : status_in_cell(job, b, n);
+            const int status =
+                has_lane(doubtful, n) ? RGL_REDUCED_ACCURACY : status_in_cell(job, b, n);
             const rgl_stop stop = {*lane_of(&c->p, n), *lane_of(&c->T, n), b->y[n],
                                    has_lane(trip->x_pinned, n), has_lane(trip->y_pinned, n)};
-            set_outcome(b, n, stop.x_pinned | stop.y_pinned ? judge(job, &stop, *lane_of(&miss, n), status) : status);
+            const int is_pinned = stop.x_pinned | stop.y_pinned;
+            set_outcome(b, n, is_pinned ? judge(job, &stop, *lane_of(&miss, n), status) : status);
         }
     }
 }
 
 static void edges_stage(const task *job, block *b) {
+    const int mesh = job->table->data.mesh;
     journey trip;
     trip.active = all_states(b);
     trip.arrived = trip.cold = trip.seam = trip.x_pinned = trip.y_pinned = 0;
@@ -208,9 +234,10 @@ static void edges_stage(const task *job, block *b) {
     for (int pass = 0; trip.active && pass < EDGE_PASSES; pass++) {
         const lane_set groups = whole_groups(trip.active, b);
         evaluate_within_bounds(job, groups, b, &trip);
-        FOR_GROUPS(k, b) {
-            if (lanes_at(groups, k)) travel(job, b, k, &trip);
-        }
+        if (mesh == RGL_P_H && job->pair == RGL_RHO_E) /* what CFD codes ask most */
+            FOR_GROUPS_WITH(k, groups, b) travel(job, RGL_P_H, RGL_RHO_E, b, k, &trip);
+        else
+            FOR_GROUPS_WITH(k, groups, b) travel(job, mesh, job->pair, b, k, &trip);
     }
     set_outcomes(b, trip.active, TO_SOLVE);
     arrive(job, b, &trip);

@@ -1,5 +1,5 @@
-/* The stage for the inside of a mixture's envelope: rgl_in_stretch, for the states that lie clear of
- * the seams. A part of rgl_batch.h. */
+/* The stage for the inside of a mixture's envelope: rgl_in_stretch, for the states that lie clear
+ * of the seams. A part of rgl_batch.h. */
 
 #define PATCH_PASSES 10
 #define STEPS_IN_PATCH 3 /* towards a quality, before the patch is looked for again */
@@ -9,43 +9,53 @@ typedef struct {
     patch_place groups[BLOCK / LANES];
     const rgl_piece *pieces[BLOCK];
     const double *curves[BLOCK], *patches[BLOCK];
-    double t[BLOCK], per_p[BLOCK], strip[BLOCK], share[BLOCK], start[BLOCK], per_share[BLOCK];
-    signed char status[BLOCK];
+    double t[BLOCK], is_usual[BLOCK], strip[BLOCK], share[BLOCK], start[BLOCK], per_share[BLOCK];
+    unsigned char status[BLOCK];
 } envelope_places;
 
 /* Find the strip and the sides at each b->x. */
-static void find_strips(const rgl_table *table, lane_set lanes, const block *b, envelope_places *at) {
+static void find_strips(const rgl_table *table, lane_set lanes, const block *b,
+                        envelope_places *at) {
+    const rgl_piece *pieces = table->outline.pieces;
+    int32_t index[BLOCK];
+    double unused[2][BLOCK];
+    find_intervals(&table->outline.x, BY_LOGARITHM, b->x, lanes, b, index, unused[0], unused[1]);
     FOR_GROUPS_WITH(k, lanes, b) {
+        const double *strips[LANES];
+        vec strip[4];
         RGL_UNROLL for (int n = k; n < k + LANES; n++) {
-            double t, per_x;
-            const rgl_piece *piece = at->pieces[n] = piece_at(&table->outline, b->x[n], &t, &per_x);
-            at->curves[n] = segment_curves(table, piece), at->strip[n] = piece->segment;
-            at->t[n] = (b->x[n] - piece->strip_start) * piece->per_p - 1, at->per_p[n] = piece->per_p;
+            const rgl_piece *piece = at->pieces[n] = pieces + index[n];
+            at->curves[n] = segment_curves(table, piece), strips[n - k] = piece->strip;
         }
+        v_gather4(strips, 0, strip);
+        v_store(at->t + k, (v_load(b->x + k) - strip[STRIP_START]) * strip[STRIP_PER_P] - 1.0);
+        v_store(at->strip + k, strip[STRIP_NUMBER]),
+            v_store(at->is_usual + k, strip[STRIP_IS_USUAL]);
+        at->groups[k / LANES].per_p = strip[STRIP_PER_P];
     }
     FOR_GROUPS_WITH(k, lanes, b) {
         patch_place *group = &at->groups[k / LANES];
         vec h_T[3][4];
         v_horner4(at->curves + k, 0, 4, RGL_CURVE_TERMS - 1, at->t + k, h_T);
         RGL_UNROLL for (int n = 0; n < 6; n++) group->sides[n % 2][n / 2] = h_T[n / 2][n % 2];
-        group->per_p = v_load(at->per_p + k);
         const vec share = (v_load(b->y + k) - h_T[0][0]) / (h_T[0][1] - h_T[0][0]);
         v_store(at->share + k, v_clamp(share, 0, RGL_LAST_SHARE));
     }
 }
 
 /* Find the patch at each at->share. */
-static void find_patches(const rgl_table *table, lane_set lanes, const block *b, envelope_places *at) {
-    const rgl_axis axis = table->outline.patches; /* a copy stays in registers */
-    FOR_GROUPS_WITH(k, lanes, b) {
-        RGL_UNROLL for (int n = k; n < k + LANES; n++) {
-            const double knot = at->strip[n] + at->share[n];
-            const size_t patch = rgl_interval_of(&axis, rgl_y_bin(&axis, knot), knot);
-            at->patches[n] = rgl_patch_polynomials(table, patch);
-            at->start[n] = axis.intervals[patch].start, at->per_share[n] = axis.intervals[patch].inverse_width;
-            at->status[n] = table->envelope.patch_status[patch];
+static void find_patches(const rgl_table *table, lane_set lanes, const block *b,
+                         envelope_places *at) {
+    const rgl_envelope_2 envelope = table->envelope; /* a copy stays in registers */
+    int32_t index[BLOCK];
+    double knots[BLOCK];
+    FOR_GROUPS_WITH(k, lanes, b) v_store(knots + k, v_load(at->strip + k) + v_load(at->share + k));
+    find_intervals(&table->outline.patches, EVENLY, knots, lanes, b, index, at->start,
+                   at->per_share);
+    FOR_GROUPS_WITH(k, lanes, b) RGL_UNROLL for (int n = k; n < k + LANES; n++) {
+            at->patches[n] = rgl_patch_polynomials(&envelope, (size_t)index[n]);
+            at->status[n] = (unsigned char)envelope.patch_status[index[n]];
         }
-    }
 }
 
 /* Complete a group's place from its patches, and return its h. */
@@ -56,7 +66,8 @@ RGL_INLINE vec place_in_patches(envelope_places *at, int k, vec share) {
     return group->sides[0][0] + share * (group->sides[1][0] - group->sides[0][0]);
 }
 
-RGL_INLINE void evaluate_patches_as(const int second, lane_set lanes, envelope_places *at, block *b) {
+RGL_INLINE void evaluate_patches_as(const int second, lane_set lanes, envelope_places *at,
+                                    block *b) {
     FOR_GROUPS_WITH(k, lanes, b) {
         core *c = core_at(b, k);
         c->p = v_load(b->x + k), c->h = place_in_patches(at, k, v_load(at->share + k));
@@ -69,36 +80,52 @@ static void evaluate_patches(int second, lane_set lanes, envelope_places *at, bl
     else evaluate_patches_as(0, lanes, at, b);
 }
 
+/* Step the `active` groups towards their quality, each within its patches. All take each step
+ * together, so that their long chains overlap. Returns the lanes whose last step was short. */
+static lane_set step_to_qualities(lane_set active, envelope_places *at, const block *b) {
+    patch_lines lines[BLOCK / LANES];
+    lane_set close = 0;
+    FOR_GROUPS_WITH(k, active, b) {
+        place_in_patches(at, k, v_load(at->share + k));
+        collapse_quality(at->patches + k, at->t + k, &lines[k / LANES]);
+    }
+    for (int n = 0; active && n < STEPS_IN_PATCH; n++) {
+        FOR_GROUPS_WITH(k, active, b) {
+            patch_place *group = &at->groups[k / LANES];
+            const vec from = v_clamp(group->u, -1, 1);
+            const vec move = step_to_quality(&lines[k / LANES], from, v_load(b->second + k));
+            group->u = from + move;
+            close |= from_group(v_at_most(v_abs(move), v_all(RGL_LAST_STEP)), k);
+        }
+        active = whole_groups(active & ~close, b);
+    }
+    return close;
+}
+
 /* Move at->share to the given quality. Returns the lanes that have reached it. */
 static lane_set find_qualities(const task *job, envelope_places *at, block *b) {
     lane_set active = all_lanes(b), reached = 0;
     FOR_GROUPS(k, b) v_store(at->share + k, v_clamp(v_load(b->second + k), 0, RGL_LAST_SHARE));
     for (int pass = 0; active && pass < PATCH_PASSES; pass++) {
         find_patches(job->table, active, b, at);
+        lane_set close = step_to_qualities(active, at, b);
         FOR_GROUPS_WITH(k, active, b) {
             const patch_place *group = &at->groups[k / LANES];
-            patch_lines lines;
-            place_in_patches(at, k, v_load(at->share + k));
-            collapse_quality(at->patches + k, at->t + k, &lines);
-            vec u = group->u, move = v_all(0.0);
-            for (int n = 0; n < STEPS_IN_PATCH; n++) {
-                u = v_clamp(u, -1, 1), move = step_to_quality(&lines, u, v_load(b->second + k));
-                u += move;
-                if (v_at_most(v_abs(move), v_all(RGL_LAST_STEP)) == ALL_LANES) break;
-            }
-            const vec share = group->share + (u - group->u) / group->per_share;
-            v_store(at->share + k, v_clamp(share, 0, RGL_LAST_SHARE));
-            const unsigned close = v_at_most(v_abs(move), v_all(RGL_LAST_STEP)) & v_at_most(v_abs(u), v_all(1.0));
-            if (close == ALL_LANES || pass + 1 == PATCH_PASSES)
-                reached |= from_group(close, k), active &= ~from_group(ALL_LANES, k);
+            const vec start = v_load(at->start + k) - v_load(at->strip + k);
+            v_store(at->share + k,
+                    v_clamp(start + (group->u + 1.0) / group->per_share, 0, RGL_LAST_SHARE));
+            close &= ~from_group(~v_at_most(v_abs(group->u), v_all(1.0)), k);
         }
+        reached = (reached & ~active) | close;
+        active = whole_groups(active & ~close, b);
     }
     return reached;
 }
 
-/* Newton's method from b->x and b->y. Returns the lanes that have converged; `pinned` receives those
- * that did so at an end of the band, with only their inner input. */
-static lane_set invert_in_patches(const task *job, envelope_places *at, block *b, lane_set *pinned) {
+/* Newton's method from b->x and b->y. Returns the lanes that have converged; `pinned` receives
+ * those that did so at an end of the band, with only their inner input. */
+static lane_set invert_in_patches(const task *job, envelope_places *at, block *b,
+                                  lane_set *pinned) {
     const rgl_table *table = job->table;
     const double low = table->outline.band_low, high = table->outline.band_high;
     const double last_step = job->need.quality ? RGL_LAST_STEP_FOR_DERIVATIVES : job->last_step;
@@ -114,27 +141,34 @@ static lane_set invert_in_patches(const task *job, envelope_places *at, block *b
             const vec first = v_load(b->first + k), second = v_load(b->second + k);
             core *c = core_at(b, k);
             step d = newton_step(RGL_P_H, c, job->pair, first, second);
-            const vec wanted = c->p + d.p, cut = v_clamp(wanted, low, high) - wanted;
+            const vec wanted = c->p + d.p, x = v_clamp(wanted, low, high), cut = x - wanted;
             const unsigned at_end = ~v_at_most(v_abs(cut), v_all(0.0)) & ALL_LANES;
-            if (at_end) shorten_step(c, rgl_input(job->pair, job->inner), job->inner ? second : first, cut, &d);
+            if (at_end)
+                shorten_step(c, rgl_input(job->pair, job->inner), job->inner ? second : first, cut,
+                             &d);
 
             /* Patches meet only within their error, so the last step must stay in its own. */
             const vec *cold = group->sides[0], *hot = group->sides[1], dt = d.p * group->per_p;
-            const vec share = group->share + (d.h - dt * (cold[1] + group->share * (hot[1] - cold[1]))) / (hot[0] - cold[0]);
+            const vec share =
+                group->share +
+                (d.h - dt * (cold[1] + group->share * (hot[1] - cold[1]))) / (hot[0] - cold[0]);
             const vec u = group->u + (share - group->share) * group->per_share, one = v_all(1.0);
-            const unsigned close = step_within(c, &d, table->data.gas_constant, last_step) &
-                                   v_at_most(v_abs(dt) + v_abs(u - group->u), v_all(LAST_STEP_IN_PIECE)) &
-                                   v_at_most(v_abs(u), one) & v_at_most(v_abs(v_load(at->t + k) + dt), one + 1e-12);
+            const unsigned close =
+                step_within(c, &d, table->data.gas_constant, last_step) &
+                v_at_most(v_abs(dt) + v_abs(u - group->u), v_all(LAST_STEP_IN_PIECE)) &
+                v_at_most(v_abs(u), one) & v_at_most(v_abs(v_load(at->t + k) + dt), one + 1e-12);
             /* A lane on a side, whose step leads outwards, has one phase or is in doubt. */
-            const unsigned leaves = (v_at_most(group->share, v_all(0.0)) & ~v_at_most(v_all(0.0), share)) |
-                                    (v_at_most(v_all(RGL_LAST_SHARE), group->share) & ~v_at_most(share, one));
+            const unsigned leaves =
+                (v_at_most(group->share, v_all(0.0)) & ~v_at_most(v_all(0.0), share)) |
+                (v_at_most(v_all(RGL_LAST_SHARE), group->share) & ~v_at_most(share, one));
             const unsigned failed = ~v_at_most(v_abs(u), v_all(1e300));
             const unsigned settled = close | failed | (leaves & v_at_most(v_abs(d.p), 0.01 * c->p));
-            const vec far = v_all(1e300), x = v_clamp(c->p + d.p, low, high);
+            const vec far = v_all(1e300);
             v_store(b->x + k, v_if_less(v_abs(u), far, x, c->p));
             v_store(b->y + k, v_if_less(v_abs(u), far, c->h + d.h, c->h));
             if (ALL_LANES & ~settled && pass + 1 < PATCH_PASSES) continue;
             take_step(c, &d);
+            c->p = x; /* at an end of the band, to the last bit */
             group->u = u, v_store(at->t + k, v_load(at->t + k) + dt); /* for the quality */
             active &= ~from_group(ALL_LANES, k);
             converged |= from_group(close, k), *pinned |= from_group(at_end, k);
@@ -145,11 +179,13 @@ static lane_set invert_in_patches(const task *job, envelope_places *at, block *b
 
 /* The lanes that lie between the seams. */
 static lane_set clear_of_seams(const rgl_table *table, const envelope_places *at, block *b) {
-    const double seam = 1.1 * table->envelope.seam; /* the sides may have moved with the last step */
+    const double seam =
+        1.1 * table->envelope.seam; /* the sides may have moved with the last step */
     lane_set clear = 0;
     FOR_GROUPS(k, b) {
         const patch_place *group = &at->groups[k / LANES];
-        clear |= from_group(v_is_within(v_load(b->y + k), group->sides[0][0] + seam, group->sides[1][0] - seam), k);
+        clear |= from_group(
+            v_is_within(v_load(b->y + k), group->sides[0][0] + seam, group->sides[1][0] - seam), k);
     }
     return clear;
 }
@@ -172,6 +208,7 @@ static int check_patch(const task *job, const envelope_places *at, const block *
 static void patches_stage(const task *job, block *b) {
     const rgl_table *table = job->table;
     envelope_places at;
+    memset(at.status, RGL_OK, sizeof at.status);
     lane_set inside = all_lanes(b), pinned = 0, special = 0;
     if (job->pair == RGL_T_QUALITY) {
         set_outcomes(b, all_states(b), TO_SOLVE);
@@ -197,8 +234,8 @@ static void patches_stage(const task *job, block *b) {
         collapse_quality(at.patches + k, at.t + k, &lines);
         v_store(b->quality + k, patch_quality(&lines, at.groups[k / LANES].u));
     }
-    for (int k = 0; k < size_of(b); k++)
-        special |= (lane_set)(!(at.pieces[k]->holds_band & at.pieces[k]->boils) | (at.status[k] != RGL_OK)) << k;
+    FOR_GROUPS(k, b) special |= from_group(v_at_most(v_load(at.is_usual + k), v_all(0.0)), k);
+    special |= with_bits(at.status, 0x7f);
     for (special &= inside; special;) {
         const int k = take_lane(&special);
         set_outcome(b, k, check_patch(job, &at, b, k));

@@ -18,11 +18,15 @@ static lane_set seeming_in_band(const rgl_table *table, const block *b) {
 /* Take the guesses of these lanes from the seeds. Returns those that may have two phases. */
 static lane_set sow(const task *job, lane_set cold, block *b) {
     const rgl_table *table = job->table;
+    const rgl_seeds seeds = table->seeds[job->pair]; /* a copy stays in registers */
+    grid_place at[BLOCK / LANES];
     lane_set wet = 0;
+    FOR_GROUPS_WITH(k, cold, b)
+        find_in_grid(&seeds, job->pair, v_load(b->first + k), v_load(b->second + k),
+                     &at[k / LANES]);
     FOR_GROUPS_WITH(k, cold, b) {
-        const vec first = v_load(b->first + k), second = v_load(b->second + k);
         vec x, y;
-        wet |= from_group(seed(table, job->pair, first, second, &x, &y), k);
+        wet |= from_group(read_grid(&seeds, &at[k / LANES], v_load(b->first + k), &x, &y), k);
         if (lanes_at(cold, k) != ALL_LANES) {
             const vec warm_x = v_load(b->x + k), lowest = v_all(table->x.low);
             x = v_if_less(warm_x, lowest, x, warm_x);
@@ -55,8 +59,10 @@ static lane_set choose_phases(const task *job, lane_set lanes, block *b) {
     FOR_GROUPS_WITH(k, lanes, b) {
         const vec p = v_load(b->x + k), guess = v_load(b->y + k);
         const bounds y = bounds_at(&at, k);
-        const phase side = phase_for(table, &at, k, &y, p, rgl_input(job->pair, 1), v_load(b->second + k));
-        const vec cold = v_if_less(guess, y.cold, guess, y.cold), hot = v_if_less(y.hot, guess, guess, y.hot);
+        const phase side =
+            phase_for(table, &at, k, &y, p, rgl_input(job->pair, 1), v_load(b->second + k));
+        const vec cold = v_if_less(guess, y.cold, guess, y.cold),
+                  hot = v_if_less(y.hot, guess, guess, y.hot);
         const vec within = y.cold + side.share * (y.hot - y.cold);
         place(table, b, k, p, v_select(side.cold, cold, v_select(side.hot, hot, within)));
         wet |= from_group(~v_lanes(side.cold | side.hot), k);
@@ -69,8 +75,7 @@ static void start_on_isotherms(const task *job, block *b) {
     const rgl_table *table = job->table;
     FOR_GROUPS(k, b) {
         vec x, y;
-        seed(table, RGL_RHO_T, v_all(table->data.rho_critical), v_load(b->first + k), &x,
-             &y);
+        seed(table, RGL_RHO_T, v_all(table->data.rho_critical), v_load(b->first + k), &x, &y);
         place(table, b, k, x, y);
     }
 }
@@ -79,10 +84,8 @@ static void start_on_isotherms(const task *job, block *b) {
  * lanes that are to try the band first. */
 static lane_set start_block(const task *job, lane_set cold, block *b) {
     const rgl_table *table = job->table;
-    if (job->is_native || job->pair == RGL_P_QUALITY) {
-        place_inputs(table, b);
-        return job->is_native ? seeming_in_band(table, b) : all_lanes(b);
-    }
+    if (job->is_native) return seeming_in_band(table, b);
+    if (job->pair == RGL_P_QUALITY) return place_inputs(table, b), all_lanes(b);
     if (job->pair == RGL_T_QUALITY) return start_on_isotherms(job, b), all_lanes(b);
     lane_set wet = sow(job, cold, b);
     settle(job, b);

@@ -95,7 +95,7 @@ static double start_of(const stretch *s, size_t patch) {
 }
 
 static void by_polynomials(const stretch *s, size_t patch, double share, point *out) {
-    const double *polynomials = rgl_patch_polynomials(s->table, patch);
+    const double *polynomials = rgl_patch_polynomials(&s->table->envelope, patch);
     const double per_share = 2 / (start_of(s, patch + 1) - start_of(s, patch));
     patch_place at = {.per_p = s->per_p, .share = share, .per_share = per_share};
     at.u = (share - start_of(s, patch)) * per_share - 1;

@@ -75,7 +75,7 @@ static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywor
 }
 
 static PyObject *kernel_batch(PyObject *object, PyObject *args) {
-    rgl_request request = {((Kernel *)object)->table, 0, 0, 0, NULL, 0};
+    rgl_request request = {((Kernel *)object)->table, 0, 0, 0, NULL, 0, 0};
     Py_buffer properties, first, second, values, status, warm;
     Py_ssize_t start, stop;
     if (!PyArg_ParseTuple(args, "iiy*y*y*w*w*w*nn", &request.pair, &request.options, &properties,

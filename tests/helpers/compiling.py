@@ -48,6 +48,21 @@ def assert_same_answers(program, path, table, states):
     return answers
 
 
+def assert_all_ways_agree(program, path, rounds=1):
+    """Run ways.c, and return how many of the answers that it compared had two phases."""
+    *differences, counts = run(program, path, rounds).splitlines()
+    assert not differences, "\n".join(differences[:10])
+    one_phase, two_phases, clamped, refused = map(int, counts.split())
+    assert min(one_phase, clamped, refused) > 1000
+    return two_phases
+
+
+def assert_never_traps(program, path, spoiled_copies=0):
+    """Run traps.c."""
+    compared, answered = map(int, run(program, path, spoiled_copies).split())
+    assert compared > answered > 2000
+
+
 def assert_agrees_with_python(program, path):
     table = lutlib.open_table(path)
     p, T = box_states(table, 25)

@@ -19,6 +19,7 @@ program kinds
   integer, parameter :: flag_kind = 4  ! gfortran's IEEE module takes no other.
   logical(flag_kind) :: raised(size(ieee_all))
   procedure(rgl_state), pointer :: look_up
+  type(rgl_prepared) :: prepared
 
   call get_command_argument(1, path)
   call ieee_set_flag(ieee_all, .false._flag_kind)
@@ -33,6 +34,20 @@ program kinds
   call one(rgl_state(table, pair8, p, h, [wanted8, spread(wanted8(1), 1, 38)], found) == status)
   look_up => rgl_state
   call one(look_up(table, RGL_P_H, p, h, wanted4, found) == status)
+
+  call require(rgl_prepared_state(prepared, p, h, found) == RGL_BAD_ARGUMENT, "not prepared")
+  call require(rgl_prepare(table, pair8, wanted4, prepared) == RGL_OK, "rgl_prepare")
+  call one(rgl_prepared_state(prepared, p, h, found) == status)
+  call require(rgl_prepared_state(prepared, p, h, found(:1)) == RGL_BAD_ARGUMENT, "too few values")
+  call rgl_free_prepared(prepared)
+  call require(rgl_prepare(table, pair4, wanted8, prepared, clamp8) == RGL_OK, "rgl_prepare")
+  call one(rgl_prepared_state(prepared, p, h, found, warm(:, 1)) == status)
+  call require(rgl_prepared_state(prepared, 1e9_c_double, h, found) == RGL_CLAMPED, "its options")
+  call rgl_free_prepared(prepared)
+  call rgl_free_prepared(prepared)
+  call require(rgl_prepare(table, pair, wanted8 + beyond_32_bits, prepared) == RGL_BAD_ARGUMENT, &
+               "a prepared property wrapped around")
+  call require(rgl_prepare(table, 1.0, wanted, prepared) == RGL_BAD_ARGUMENT, "a real pair")
 
   call both(rgl_states(table, pair4, [p, p], [h, h], wanted4, many, statuses) == status)
   call both(rgl_states(table, pair4, [p, p], [h, h], wanted8, many, statuses, warm) == status)

@@ -6,9 +6,16 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from compiling import KERNEL, PROGRAMS, STRICT, assert_agrees_with_python
+from compiling import (
+    KERNEL,
+    PROGRAMS,
+    STRICT,
+    assert_agrees_with_python,
+    assert_all_ways_agree,
+    assert_never_traps,
+)
 from damage import DAMAGES, DATA, ENVELOPE_FIXTURE, FIXTURE
-from support import ROOT, run
+from support import ROOT, build, config, run
 
 import lutlib
 from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES
@@ -117,6 +124,36 @@ def test_the_example_loops_through_find_package(prefix, shipped, tmp_path):
 
 
 @pytest.fixture(scope="module")
+def ways(sdk, prefix):
+    library = pkg_config(prefix, "realgas_lut")
+    run("cc", "-std=c99", *STRICT, f"-I{sdk}", PROGRAMS / "ways.c", *library, "-o", prefix / "ways")
+    return prefix / "ways"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["air", "air-rhoe", "sco2"])
+def test_every_way_gives_the_same_state_in_one_phase(ways, shipped, name):
+    assert assert_all_ways_agree(ways, shipped(name).path, rounds=3) == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["co2-transcritical-pr", "r454b", "lng"])
+def test_every_way_gives_the_same_state_around_two_phases(ways, shipped, name):
+    assert assert_all_ways_agree(ways, shipped(name).path, rounds=3) > 100_000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("inputs", "method"), [("pT", "bicubic"), ("ph", "biquintic")])
+def test_every_way_gives_the_same_state_where_the_table_ends_in_the_dome(
+    ways, tmp_path, inputs, method
+):
+    axes = {"p": (2e6, 6e6), "T": (240, 340)}
+    settings = config("pr", {"CO2": 1}, inputs, interpolation={"method": method}, **axes)
+    build(settings, path := tmp_path / "table.nc")
+    assert assert_all_ways_agree(ways, path, rounds=3) > 10_000
+
+
+@pytest.fixture(scope="module")
 def trapping(sdk, prefix, tmp_path_factory):
     """traps.c with the kernel at -O3, at -O0, and with <fenv.h> as on other processors."""
     folder = tmp_path_factory.mktemp("traps")
@@ -131,11 +168,6 @@ def trapping(sdk, prefix, tmp_path_factory):
     for name, kernel in kernels.items():
         run(*compiler, folder / "traps.o", *kernel, "-o", folder / name)
     return folder
-
-
-def assert_never_traps(program, path, spoiled_copies=0):
-    compared, answered = map(int, run(program, path, spoiled_copies).split())
-    assert compared > answered > 2000
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pytest
 from awkward_files import LOCKS, ODD_NAMES, make_folder_for, pad_until_mapped
-from compiling import PROGRAMS, STRICT, assert_agrees_with_python
+from compiling import PROGRAMS, STRICT, assert_agrees_with_python, assert_all_ways_agree
 from damage import DAMAGES, ENVELOPE_FIXTURE, FIXTURE
 from support import build, config, run
 
@@ -49,12 +49,17 @@ def sanitized(sdk):
         )
         return sdk / name
 
-    return {name: link(name) for name in ("caller", "corrupt")}
+    return {name: link(name) for name in ("caller", "corrupt", "ways")}
 
 
 @pytest.mark.parametrize("name", ["air", "air-rhoe", "sco2", "orc-mm", "lng"])
 def test_c_under_the_sanitizers(sanitized, shipped, name):
     assert_agrees_with_python(sanitized["caller"], shipped(name).path)
+
+
+@pytest.mark.parametrize("path", [FIXTURE, ENVELOPE_FIXTURE])
+def test_every_way_under_the_sanitizers(sanitized, path):
+    assert assert_all_ways_agree(sanitized["ways"], path) > 10_000
 
 
 def status_of_opening(sanitized, path):

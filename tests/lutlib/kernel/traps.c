@@ -131,11 +131,19 @@ static void make_question(const rgl_table *sound, int pair, question *q) {
 static void ask(const rgl_table *table, const question *q, answer *a) {
     memset(a, 0, sizeof *a);
     for (int k = 0; k < 2; k++) memcpy(a->warm[k], q->warm, sizeof q->warm);
-    for (int i = 0; i < STATES; i++)
-        UNCHANGED_BY(a->status[0][i] = (signed char)rgl_state(
-                         table, q->pair, q->given[0][i], q->given[1][i], q->count, q->properties,
-                         a->values[0] + ALL * i, q->is_warm ? a->warm[0] + 2 * i : NULL,
-                         q->options));
+    rgl_prepared *prepared;
+    UNCHANGED_BY(rgl_prepare(table, q->pair, q->count, q->properties, q->options, &prepared));
+    for (int i = 0; i < STATES; i++) {
+        const double first = q->given[0][i], second = q->given[1][i];
+        double *values = a->values[0] + ALL * i, *warm = q->is_warm ? a->warm[0] + 2 * i : NULL;
+        int status;
+        if (i % 2) UNCHANGED_BY(status = rgl_prepared_state(prepared, first, second, values, warm));
+        else
+            UNCHANGED_BY(status = rgl_state(table, q->pair, first, second, q->count, q->properties,
+                                            values, warm, q->options));
+        a->status[0][i] = (signed char)status;
+    }
+    rgl_free_prepared(prepared);
     UNCHANGED_BY(rgl_states(table, q->pair, STATES, q->given[0], q->given[1], q->count,
                             q->properties, a->values[1], a->status[1],
                             q->is_warm ? a->warm[1] : NULL, q->options));
