@@ -28,7 +28,10 @@ lint: .venv/test-installed
 
 bench: .venv/test-installed
 	$(BIN)/python benchmarks/lookup.py
+	$(BIN)/python benchmarks/solver.py
+	$(BIN)/python benchmarks/regions.py
 	$(BIN)/python benchmarks/two_phase.py
+	$(BIN)/python benchmarks/builds.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -23,6 +23,20 @@ void scalar_calls(const rgl_table *table, int pair, size_t size, const double *f
                                            values + count * i, warm ? warm + 2 * i : NULL, options);
 }
 
+#ifdef HAS_PREPARED_REQUESTS
+/* The same with a prepared request. */
+void prepared_calls(const rgl_table *table, int pair, size_t size, const double *first,
+                    const double *second, int count, const int *properties, double *values,
+                    signed char *status, double *warm, int options) {
+    rgl_prepared *prepared;
+    rgl_prepare(table, pair, count, properties, options, &prepared);
+    for (size_t i = 0; i < size; i++)
+        status[i] = (signed char)rgl_prepared_state(prepared, first[i], second[i],
+                                                    values + count * i, warm ? warm + 2 * i : NULL);
+    rgl_free_prepared(prepared);
+}
+#endif
+
 /* The floor: read both inputs and both cache lines of a cell that is already known, and write four
  * outputs. */
 void read_and_write(const double *cells, const int32_t *index, size_t size, const double *x,

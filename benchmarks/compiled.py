@@ -32,7 +32,8 @@ class Compiled:
         with contextlib.redirect_stdout(io.StringIO()):
             lutgen(["export", str(table), "--format", "c", "--name", "timed", "-o", str(source)])
         sources = [Path(__file__).with_name("calls.c"), source, *kernel.glob("rgl_*.c")]
-        command = ["cc", *FLAGS, *SHARED, f"-I{kernel}", *map(str, sources), "-lm"]
+        features = ["-DHAS_PREPARED_REQUESTS"] if kernel == KERNEL else []
+        command = ["cc", *FLAGS, *SHARED, *features, f"-I{kernel}", *map(str, sources), "-lm"]
         subprocess.run([*command, "-o", library], check=True)
         self.library, self._table = ctypes.CDLL(str(library)), ctypes.c_void_p()
         if status := self.library.timed_table_open(ctypes.byref(self._table)):
@@ -46,7 +47,7 @@ class Compiled:
         options: int = 0,
         warm: Floats | None = None,
     ) -> Call:
-        """`loop` is "scalar_calls" or "rgl_states". The call returns the first output."""
+        """`loop` is "rgl_states" or a loop of calls.c. The call returns the first output."""
         first, second = inputs.values()
         codes = np.array([list(PROPERTIES).index(name) for name in outputs], dtype=np.intc)
         values, status = np.empty(first.size * codes.size), np.empty(first.size, np.int8)

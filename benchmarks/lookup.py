@@ -14,8 +14,8 @@ from typing import Any
 import CoolProp.CoolProp as CP
 import numpy as np
 from compiled import Compiled
-from peers import coolprop_batch, coolprop_loop, coolprop_tables
-from timing import CONFIGS, Call, race
+from peers import coolprop_batch, coolprop_loop, coolprop_loop_from_p_h, coolprop_tables
+from timing import CONFIGS, Call, race, shipped_table
 
 import lutgen
 import lutlib
@@ -123,6 +123,16 @@ def batches(
             )
 
 
+def dome(table: lutlib.Table, peers: dict[str, Any]) -> None:
+    p, quality = RANDOM.uniform(1e6, 7e6, STATES), RANDOM.random(STATES)
+    h, rho = (CP.PropsSI(name, "P", p, "Q", quality, "CO2") for name in "HD")
+    calls = {
+        "table": ours(table, {"p": p, "h": h}, ("rho", "T", "s", "e")),
+        "CoolProp BICUBIC, in a Python loop": coolprop_loop_from_p_h(peers["BICUBIC CO2"], p, h),
+    }
+    show("co2-transcritical from (p, h) in two phases, 4 outputs", STATES, calls, {"": rho})
+
+
 def threads_and_scalars(air: lutlib.Table, peers: dict[str, Any]) -> None:
     million, five = box(air, 10**6), ("rho", "h", "s", "cp", "c")
     calls = {
@@ -190,6 +200,7 @@ def main(folder: Path) -> None:
     with tempfile.TemporaryDirectory() as temporary:
         compiled = Compiled(Path(temporary) / "air", folder / "air.nc")
     batches(air, sco2, peers, compiled)
+    dome(shipped_table("co2-transcritical", folder), peers)
     threads_and_scalars(air, peers)
     direct_engine(air)
     print(f"\nBuilding on one core: sco2 {seconds:.1f} s", end="")

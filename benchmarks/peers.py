@@ -61,3 +61,18 @@ def coolprop_loop(state: Any, p: Floats, T: Floats) -> Call:
             state.rhomass(), state.hmass(), state.smass(), state.cpmass(), state.speed_sound()
 
     return call
+
+
+def coolprop_loop_from_p_h(state: Any, p: Floats, h: Floats) -> Call:
+    """`update` and four getters, for states in two phases, which `fast_evaluate` refuses."""
+    pairs, code = list(zip(p.tolist(), h.tolist(), strict=True)), CP.HmassP_INPUTS
+
+    def call() -> Any:
+        rho = []
+        for pressure, enthalpy in pairs:
+            state.update(code, enthalpy, pressure)
+            rho.append(state.rhomass())
+            state.T(), state.smass(), state.umass()
+        return np.array(rho), 1.0
+
+    return call

@@ -24,7 +24,7 @@ REQUESTS = {
     "(p, h), solver set": (("p", "h"), ("rho", "T", "cp", "drhodp_h", *TRANSPORT)),
     "(rho, e), solver set": (("rho", "e"), ("p", "T", "c", "dpdrho_e", "dpde_rho", *TRANSPORT)),
 }
-LOOPS = {"scalar": "scalar_calls", "batch": "rgl_states"}
+LOOPS = {"scalar": "scalar_calls", "prepared": "prepared_calls", "batch": "rgl_states"}
 PATHS = {"widest": 0, "AVX2": NO_AVX512, "no intrinsics": NO_VECTORS}
 
 
@@ -38,14 +38,15 @@ def against_the_release(today: Compiled, release: Compiled, states: dict[str, Fl
         for loop, function in LOOPS.items():
             for label, (pair, outputs) in REQUESTS.items():
                 inputs = {name: states[name] for name in pair}
+                released = "scalar_calls" if function == "prepared_calls" else function
                 calls = {
-                    name: side.look_ups(function, inputs, outputs, options)
-                    for name, side in (("today", today), ("release", release))
+                    "today": today.look_ups(function, inputs, outputs, options),
+                    "release": release.look_ups(released, inputs, outputs, options),
                 }
                 if not np.allclose(calls["today"]()[0], calls["release"]()[0], rtol=1e-9, atol=0):
                     raise SystemExit(f"the two kernels differ in {outputs[0]} from {pair}")
                 new, old = (time / STATES * 1e9 for time in race(calls, 1.0).values())
-                print(f"  {path:<16}{loop:<8}{label:<30}{new:>8.1f}{old:>9.1f}{old / new:>8.2f}")
+                print(f"  {path:<16}{loop:<10}{label:<28}{new:>8.1f}{old:>9.1f}{old / new:>8.2f}")
 
 
 def in_turn(calls: list[Call]) -> Call:
@@ -71,12 +72,12 @@ def warm_starts(today: Compiled, table: lutlib.Table, pT: dict[str, Floats]) -> 
     print(f"\nWarm starts for the (rho, e) solver set{'':<18}{'ns':>8}  times as fast as without")
     for loop, function in LOOPS.items():
         calls = {"no warm start": steps(function, 0, None)}
-        for change in (0, 1e-6, 1e-4, 1e-2):
+        for change in (1e-6, 1e-4, 1e-3, 1e-2):
             calls[f"p and T moved by {change:g}"] = steps(function, change, np.zeros((STATES, 2)))
         times = race(calls, 1.0)
         for label, time in times.items():
             ratio = times["no warm start"] / time
-            print(f"  {loop:<8}{label:<46}{time / STATES * 1e9:>8.1f}{ratio:>8.2f}")
+            print(f"  {loop:<10}{label:<44}{time / STATES * 1e9:>8.1f}{ratio:>8.2f}")
 
 
 def main(folder: Path, scratch: Path) -> None:
