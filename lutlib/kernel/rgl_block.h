@@ -62,6 +62,10 @@ RGL_INLINE lane_set all_lanes(const block *b) {
     for (int k = next_group(lanes, 0), end_ = size_of(b); k < end_;                                \
          k = next_group(lanes, k + LANES))
 
+/* `n` is every lane of those groups in turn. */
+#define FOR_LANES_WITH(n, lanes, b)                                                                \
+    FOR_GROUPS_WITH(group_, lanes, b) RGL_UNROLL for (int n = group_; n < group_ + LANES; n++)
+
 RGL_INLINE core *core_at(block *b, int k) { return &b->cores[(unsigned)k / LANES]; }
 RGL_INLINE unsigned lanes_at(lane_set lanes, int k) {
     return BLOCK == 1 ? lanes != 0 : (unsigned)(lanes >> k) & ALL_LANES;

@@ -1,22 +1,33 @@
 /* Find the cells of a block of states, and evaluate them. A part of rgl_batch.h. */
 
-/* How a sheet is chosen: by the cell's flag; not at all, in a table with one; or by name. */
-enum { FLAGGED_SHEET, ONLY_SHEET, MAIN_SHEET, LIQUID_SHEET };
+#define FETCH_AHEAD (2 * LANES) /* in a full block; fetched all at once, its cells would stall */
+
+/* How a sheet is chosen: by the cell's flag, or by name. */
+enum { FLAGGED_SHEET, MAIN_SHEET, LIQUID_SHEET };
+
+RGL_INLINE size_t terms_of(const int degree) { return (size_t)((degree + 1) * (degree + 1)); }
+
+RGL_INLINE void fetch_cell(const int degree, const double *polynomial) {
+    for (size_t line = 0; line < terms_of(degree); line += 8) RGL_PREFETCH(polynomial + line);
+}
+
+/* For the first loop over the groups that locate_cells has found, at the group of lane k. */
+RGL_INLINE void fetch_ahead(const int degree, lane_set lanes, const block *b, int k) {
+    if (LANES == 1 || lanes != ~(lane_set)0 || k + FETCH_AHEAD >= BLOCK) return;
+    RGL_UNROLL for (int n = k; n < k + LANES; n++) fetch_cell(degree, b->cells[n + FETCH_AHEAD]);
+}
 
 /* Choose the sheet of a cell of the main one, and start to fetch its polynomial. */
 RGL_INLINE void enter_cell(const rgl_table *table, const int degree, const int sheet, block *b,
                            int k, size_t cell) {
-    const size_t terms = (size_t)((degree + 1) * (degree + 1));
     const unsigned char flags = b->flags[k] = (unsigned char)table->data.cell_flags[cell];
-    if (sheet != ONLY_SHEET) {
-        size_t liquid = flags & RGL_CELL_LIQUID;
-        if (sheet != FLAGGED_SHEET && flags & RGL_CELL_CUT) /* any other cell has but one sheet */
-            liquid = sheet == LIQUID_SHEET && cell < table->data.liquid_rows * table->columns;
-        cell += liquid * (table->rows * table->columns);
-    }
-    const double *polynomial = table->data.potential + cell * terms;
-    for (size_t line = 0; line < terms; line += 8) RGL_PREFETCH(polynomial + line);
-    b->cell_numbers[k] = (int32_t)cell, b->cells[k] = polynomial;
+    size_t liquid = flags & RGL_CELL_LIQUID;
+    if (sheet != FLAGGED_SHEET && flags & RGL_CELL_CUT) /* any other cell has but one sheet */
+        liquid = sheet == LIQUID_SHEET && cell < table->data.liquid_rows * table->columns;
+    cell += liquid * (table->rows * table->columns);
+    b->cell_numbers[k] = (int32_t)cell;
+    b->cells[k] = table->data.potential + cell * terms_of(degree);
+    fetch_cell(degree, b->cells[k]);
 }
 
 /* Find the cell of one state, whose x and y lie within the axes. */
@@ -40,34 +51,43 @@ RGL_INLINE position position_of(const block *b, int k) {
     return at;
 }
 
-RGL_INLINE void enter_cells(const rgl_table *table, const int degree, const int sheet,
-                            const int32_t *cells, lane_set lanes, block *b) {
-    FOR_GROUPS_WITH(k, lanes, b)
-        RGL_UNROLL for (int n = k; n < k + LANES; n++)
-            enter_cell(table, degree, sheet, b, n, (size_t)cells[n]);
+/* enter_cell for the lanes from `first` to before `end`, in rows i and columns j, but without
+ * fetching. Apart from the flags', each step is a loop that compilers turn into vector code. */
+RGL_INLINE void enter_cells(const rgl_table *table, const int degree, const int32_t *i,
+                            const int32_t *j, const int first, const int end, block *b) {
+    const int32_t columns = (int32_t)table->columns, sheet_size = (int32_t)table->rows * columns;
+    const int32_t log_cells = (int32_t)table->data.log_rows * columns;
+    const signed char *cell_flags = table->data.cell_flags;
+    const double *potential = table->data.potential;
+    for (int n = first; n < end; n++) b->cell_numbers[n] = i[n] * columns + j[n];
+    volatile unsigned char *flags = b->flags; /* as in find_intervals */
+    RGL_UNROLL for (int n = first; n < end; n++) flags[n] =
+        (unsigned char)cell_flags[b->cell_numbers[n]];
+    if (table->data.liquid_rows)
+        for (int n = first; n < end; n++)
+            b->cell_numbers[n] += b->flags[n] & RGL_CELL_LIQUID ? sheet_size : 0;
+    for (int n = first; n < end; n++) {
+        b->cells[n] = potential + (uint32_t)b->cell_numbers[n] * terms_of(degree);
+        b->log_weight[n] = b->cell_numbers[n] < log_cells;
+    }
 }
 
 /* The same as `locate` for whole groups. */
-RGL_INLINE void locate_all(const rgl_table *original, const int degree, lane_set lanes, block *b) {
+RGL_INLINE void locate_all(const rgl_table *table, const int degree, lane_set lanes, block *b) {
     if (LANES == 1) {
-        while (lanes) locate(original, degree, FLAGGED_SHEET, b, take_lane(&lanes));
+        while (lanes) locate(table, degree, FLAGGED_SHEET, b, take_lane(&lanes));
         return;
     }
-    rgl_table copy; /* stores cannot alias it, so what is read of it stays in registers */
-    const rgl_table *table = &copy;
-    copy.rows = original->rows, copy.columns = original->columns, copy.data = original->data;
     int32_t i[BLOCK], j[BLOCK];
-    find_intervals(&original->x, BY_LOGARITHM, b->x, lanes, b, i, b->start_x, b->per_x);
-    find_intervals(&original->y, EVENLY, b->y, lanes, b, j, b->start_y, b->per_y);
-    int32_t cells[BLOCK];
-    FOR_GROUPS_WITH(k, lanes, b)
-        v_store_ints(cells + k, v_load_ints(i + k) * (double)table->columns + v_load_ints(j + k));
-    if (table->data.liquid_rows) enter_cells(table, degree, FLAGGED_SHEET, cells, lanes, b);
-    else enter_cells(table, degree, ONLY_SHEET, cells, lanes, b);
-    const vec log_cells = v_all((double)table->data.log_rows * (double)table->columns);
-    FOR_GROUPS_WITH(k, lanes, b)
-        v_store(b->log_weight + k,
-                v_if_less(v_load_ints(b->cell_numbers + k), log_cells, v_all(1.0), v_all(0.0)));
+    find_intervals(&table->x, BY_LOGARITHM, b->x, lanes, b, i, b->start_x, b->per_x);
+    find_intervals(&table->y, EVENLY, b->y, lanes, b, j, b->start_y, b->per_y);
+    if (lanes == ~(lane_set)0) {
+        enter_cells(table, degree, i, j, 0, BLOCK, b);
+        RGL_UNROLL for (int n = 0; n < FETCH_AHEAD; n++) fetch_cell(degree, b->cells[n]);
+        return;
+    }
+    FOR_GROUPS_WITH(k, lanes, b) enter_cells(table, degree, i, j, k, k + LANES, b);
+    FOR_LANES_WITH(n, lanes, b) fetch_cell(degree, b->cells[n]);
 }
 
 /* Find the cells of whole groups. */
@@ -117,6 +137,7 @@ RGL_INLINE void evaluate_as(const int mesh, const int degree, const int second, 
         if (transport) RGL_UNROLL for (int n = k; n < k + LANES; n++) {
                 RGL_PREFETCH(surfaces_of(data, b, n)), RGL_PREFETCH(surfaces_of(data, b, n) + 16);
             }
+        fetch_ahead(degree, lanes, b, k);
         const position at = position_of(b, k);
         evaluate_cell(mesh, degree, second, R, b->cells + k, &at, v_load(b->x + k),
                       v_load(b->y + k), core_at(b, k));
@@ -129,14 +150,23 @@ RGL_INLINE void evaluate_on(const int mesh, const task *job, int second, lane_se
     else evaluate_as(mesh, 3, 0, job, lanes, b);
 }
 
-/* Evaluate the cells of every group that has one of these lanes. Without `entropy`, s lacks its
- * logarithm. Apart from the polynomials, the long chains of many logarithms overlap. */
-static void evaluate_cells(const task *job, int second, int entropy, lane_set lanes, block *b) {
-    if (entropy) {
-        FOR_GROUPS_WITH(k, lanes, b) v_store(b->log_x + k, v_log(v_load(b->x + k)));
-    } else {
-        FOR_GROUPS(k, b) v_store(b->log_x + k, v_all(0.0));
+/* ln x for the groups of these lanes, or 0 where no lane of the group needs it. Apart from the
+ * polynomials, the long chains of many logarithms overlap. */
+RGL_INLINE void take_logarithms(lane_set lanes, block *b) {
+    lane_set groups = 0;
+    FOR_GROUPS(k, b) v_store(b->log_x + k, v_all(0.0));
+    FOR_GROUPS_WITH(k, lanes, b)
+        groups |= (lane_set)(v_lanes(v_less(v_all(0.0), v_load(b->log_weight + k))) != 0) << k;
+    while (groups) {
+        const int k = take_lane(&groups);
+        v_store(b->log_x + k, v_log(v_load(b->x + k)));
     }
+}
+
+/* Evaluate the cells of every group that has one of these lanes. Without `entropy`, s lacks its
+ * logarithm. */
+static void evaluate_cells(const task *job, int second, int entropy, lane_set lanes, block *b) {
+    take_logarithms(entropy ? lanes : 0, b);
     switch (job->table->data.mesh) {
     case RGL_P_T: evaluate_on(RGL_P_T, job, second, lanes, b); break;
     case RGL_P_H: evaluate_on(RGL_P_H, job, second, lanes, b); break;

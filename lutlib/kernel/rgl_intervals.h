@@ -25,14 +25,15 @@ RGL_INLINE void find_intervals(const rgl_axis *original, const int binned, const
             find_interval(&axis, binned, values[k], index + k, start + k, inverse_width + k);
         return;
     }
+    int32_t bins[BLOCK], in_next[BLOCK];
     FOR_GROUPS_WITH(k, lanes, b) {
         const vec value = v_load(values + k);
         const vec_bits bits = (v_bits(value) - axis.low_bits) >> axis.shift;
-        v_store_ints(index + k, binned == BY_LOGARITHM ? v_from_bits(bits | RGL_TWO_TO_52) - 0x1p52
-                                                       : (value - axis.low) * axis.bins_per_unit);
+        v_store_ints(bins + k, binned == BY_LOGARITHM ? v_from_bits(bits | RGL_TWO_TO_52) - 0x1p52
+                                                      : (value - axis.low) * axis.bins_per_unit);
     }
-    FOR_GROUPS_WITH(k, lanes, b)
-        RGL_UNROLL for (int n = k; n < k + LANES; n++) index[n] = axis.bins[index[n]];
+    volatile int32_t *one_by_one = index; /* else gcc packs them into vectors, at a higher cost */
+    FOR_LANES_WITH(n, lanes, b) one_by_one[n] = axis.bins[bins[n]];
     vec_mask any_beyond = v_mask(0);
     FOR_GROUPS_WITH(k, lanes, b) {
         const double *two_intervals[LANES];
@@ -45,10 +46,10 @@ RGL_INLINE void find_intervals(const rgl_axis *original, const int binned, const
         const vec from = v_select(in_first, two[0], two[2]);
         const vec per = v_select(in_first, two[1], two[3]);
         v_store(start + k, from), v_store(inverse_width + k, per);
-        v_store_ints(index + k,
-                     v_load_ints(index + k) + v_select(in_first, v_all(0.0), v_all(1.0)));
+        v_store_ints(in_next + k, v_select(in_first, v_all(0.0), v_all(1.0)));
         any_beyond |= v_less(v_all(INTERVAL_END), (value - from) * per);
     }
+    FOR_LANES_WITH(n, lanes, b) index[n] += in_next[n];
     if (!v_lanes(any_beyond)) return;
     lane_set beyond = 0;
     FOR_GROUPS_WITH(k, lanes, b) { /* the last interval includes its end */

@@ -28,9 +28,17 @@ RGL_INLINE vec v_between(vec x, vec low, vec high) {
 
 /* out[k] receives element offset + k of every lane's array. */
 RGL_INLINE void v_gather4(const double *const *arrays, int offset, vec out[4]) {
+#if LANES == 4 && defined(RGL_TARGET_HAS_AVX) /* loads of half a row do half the transposition */
+    RGL_UNROLL for (int k = 0; k < 4; k += 2) {
+        const vec even = v_load_halves(arrays[0] + offset + k, arrays[2] + offset + k);
+        const vec odd = v_load_halves(arrays[1] + offset + k, arrays[3] + offset + k);
+        out[k] = _mm256_unpacklo_pd(even, odd), out[k + 1] = _mm256_unpackhi_pd(even, odd);
+    }
+#else
     quad rows[LANES];
     RGL_UNROLL for (int k = 0; k < LANES; k++) rows[k] = q_load(arrays[k] + offset);
     v_transpose(rows, out);
+#endif
 }
 
 /* q_horner for every lane, with its own polynomials and t: out[derivative][polynomial]. */

@@ -13,6 +13,12 @@ RGL_INLINE vec v_load_ints(const int32_t *from) {
 #endif
 }
 
+#if LANES == 4
+RGL_INLINE vec v_load_halves(const double *low, const double *high) {
+    return _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(low)), _mm_loadu_pd(high), 1);
+}
+#endif
+
 RGL_INLINE vec v_sqrt(vec x) { return SIMD(sqrt_pd)(x); }
 
 RGL_INLINE vec v_clamp(vec x, double low, double high) {

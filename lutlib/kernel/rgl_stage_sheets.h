@@ -29,6 +29,7 @@ static void sharpen_guesses(const rgl_table *table, block *b) {
     vec moves[BLOCK / LANES], v[BLOCK / LANES];
     lane_set strays = 0;
     FOR_GROUPS(k, b) {
+        fetch_ahead(3, all_lanes(b), b, k);
         const position at = position_of(b, k);
         v[k / LANES] = 1.0 / v_load(b->first + k);
         moves[k / LANES] = halley_step(R, b->cells + k, &at, v_load(b->x + k), v[k / LANES]);
