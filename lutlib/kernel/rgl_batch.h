@@ -36,7 +36,7 @@
 static void run_stage(const task *job, int stage, chunk *work, block *b) {
     b->marked = b->unanswered = 0, b->has_two_phases = 0;
     if (stage == TO_SHEETS) sheets_stage(job, b);
-    else if (stage == TO_EDGES) edges_stage(job, b);
+    else if (stage >= TO_EDGES) edges_stage(job, stage == TO_EDGES_AGAIN, b);
     else if (job->table->envelope.patch_count) patches_stage(job, b);
     else dome_stage(job, b);
     deliver(job, work, b);
@@ -44,18 +44,21 @@ static void run_stage(const task *job, int stage, chunk *work, block *b) {
 
 /* Start the states of a block. If all go one way, they go at once. */
 static void dispatch(const task *job, lane_set refused, lane_set cold, chunk *work, block *b) {
-    const lane_set wet = start_block(job, cold, b) & all_states(b);
+    const routes next = start_block(job, cold, b);
+    const lane_set all = all_states(b), wet = next.wet & all & ~refused;
+    const lane_set beyond = next.beyond & all & ~refused & ~wet;
+    const lane_set dry = all & ~(refused | wet | beyond);
     if (!job->is_native)
-        for (lane_set warm = ~cold & all_states(b); warm;)
-            work->hops[work->states[take_lane(&warm)]] = WARM;
-    const int is_all_wet = wet == all_states(b);
+        for (lane_set warm = ~cold & all; warm;) work->hops[work->states[take_lane(&warm)]] = WARM;
     /* The sheets hand on a few wet states for less than it costs to sort them out. */
-    if (!refused && (!wet || is_all_wet || (job->is_native && count_lanes(wet) <= FEW_LANES))) {
-        run_stage(job, is_all_wet ? TO_BAND : TO_SHEETS, work, b);
-        return;
+    const int are_few_wet = job->is_native && !refused && count_lanes(wet) <= FEW_LANES;
+    if (wet == all) run_stage(job, TO_BAND, work, b);
+    else if (dry == all || are_few_wet) run_stage(job, TO_SHEETS, work, b);
+    else {
+        enqueue_all(job, work, TO_BAND, wet, b);
+        enqueue_all(job, work, TO_EDGES, beyond, b);
+        enqueue_all(job, work, TO_SHEETS, dry, b);
     }
-    enqueue_all(job, work, TO_BAND, wet & ~refused, b);
-    enqueue_all(job, work, TO_SHEETS, ~wet & ~refused & all_states(b), b);
 }
 
 static void solve_one(const task *job, chunk *work, size_t state) {

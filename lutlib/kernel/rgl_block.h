@@ -22,7 +22,7 @@ typedef struct {
 } task;
 
 /* A stage leaves each state with a status, or with the stage that is to take it next. */
-enum { TO_SEEDS = 32, TO_SHEETS, TO_BAND, TO_EDGES, TO_SOLVE, STAGES_END };
+enum { TO_SEEDS = 32, TO_SHEETS, TO_BAND, TO_EDGES, TO_EDGES_AGAIN, TO_SOLVE, STAGES_END };
 
 typedef uint64_t lane_set; /* one bit for each state of a block */
 
@@ -32,6 +32,7 @@ typedef struct {
     double first[BLOCK], second[BLOCK]; /* the inputs, within their limits */
     double x[BLOCK], y[BLOCK];
     double quality[BLOCK], viscosity[BLOCK], conductivity[BLOCK];
+    double last_x[BLOCK], last_move[BLOCK]; /* its previous step along an edge, or NaN */
     /* Each state's cell: */
     double start_x[BLOCK], start_y[BLOCK], per_x[BLOCK], per_y[BLOCK];
     double log_weight[BLOCK], log_x[BLOCK];

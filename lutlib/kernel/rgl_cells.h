@@ -61,8 +61,9 @@ RGL_INLINE void enter_cells(const rgl_table *table, const int degree, const int3
     const double *potential = table->data.potential;
     for (int n = first; n < end; n++) b->cell_numbers[n] = i[n] * columns + j[n];
     volatile unsigned char *flags = b->flags; /* as in find_intervals */
-    RGL_UNROLL for (int n = first; n < end; n++) flags[n] =
-        (unsigned char)cell_flags[b->cell_numbers[n]];
+    RGL_UNROLL for (int n = first; n < end; n++) {
+        flags[n] = (unsigned char)cell_flags[b->cell_numbers[n]];
+    }
     if (table->data.liquid_rows)
         for (int n = first; n < end; n++)
             b->cell_numbers[n] += b->flags[n] & RGL_CELL_LIQUID ? sheet_size : 0;

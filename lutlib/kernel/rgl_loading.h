@@ -1,12 +1,14 @@
 /* Fill a block from the caller's arrays, or from a queue. A part of rgl_batch.h. */
 
-/* Copy the numbers of the present block's states out of an array for the chunk. */
+/* The numbers of a group of the present block, out of an array for the chunk. */
+RGL_INLINE vec gather_group(const chunk *work, int k, const double *from) {
+    double group[LANES];
+    RGL_UNROLL for (int n = 0; n < LANES; n++) group[n] = from[work->states[k + n]];
+    return v_pack(group);
+}
+
 RGL_INLINE void gather(const chunk *work, const block *b, const double *from, double *to) {
-    FOR_GROUPS(k, b) {
-        double group[LANES];
-        RGL_UNROLL for (int n = 0; n < LANES; n++) group[n] = from[work->states[k + n]];
-        v_store(to + k, v_pack(group));
-    }
+    FOR_GROUPS(k, b) v_store(to + k, gather_group(work, k, from));
 }
 
 /* Take the mesh's own inputs as they are. Returns whether all lie inside their limits and axes. */
@@ -30,7 +32,7 @@ RGL_INLINE int take_as_places(const task *job, const double *first, const double
 }
 
 /* Read the inputs of work->states. The mesh's own also become x and y. */
-RGL_INLINE void read_inputs(const task *job, const chunk *work, block *b) {
+RGL_INLINE void read_inputs(const task *job, chunk *work, block *b) {
     const double *first = work->batch->first + work->start;
     const double *second = work->batch->second + work->start;
     double gathered[2][BLOCK];
@@ -42,9 +44,22 @@ RGL_INLINE void read_inputs(const task *job, const chunk *work, block *b) {
     }
     b->moved = b->off_axes = 0;
     if (job->is_native && take_as_places(job, first, second, b)) return;
+    work->are_all_places = 0;
     b->moved =
         limit_pairs(b, first, second, job->low, job->high, b->first, b->second) & all_states(b);
     if (job->is_native) place_inputs(job->table, b);
+}
+
+/* The same for states that have passed take_as_places before. */
+RGL_INLINE void read_places(const chunk *work, block *b) {
+    const double *first = work->batch->first + work->start;
+    const double *second = work->batch->second + work->start;
+    FOR_GROUPS(k, b) {
+        const vec x = gather_group(work, k, first), y = gather_group(work, k, second);
+        v_store(b->first + k, x), v_store(b->second + k, y);
+        v_store(b->x + k, x), v_store(b->y + k, y);
+    }
+    b->moved = b->off_axes = 0;
 }
 
 RGL_INLINE void fill_last_group(chunk *work, const block *b) {
@@ -60,9 +75,12 @@ static void dequeue(const task *job, chunk *work, int stage, block *b) {
            (size_t)size_of(b) * sizeof *work->states);
     fill_last_group(work, b);
     work->are_in_a_row = BLOCK == 1;
-    read_inputs(job, work, b);
+    if (work->are_all_places) read_places(work, b);
+    else read_inputs(job, work, b);
     if (job->is_native) return;
     gather(work, b, work->x, b->x), gather(work, b, work->y, b->y);
+    if (stage == TO_EDGES_AGAIN)
+        gather(work, b, work->last_x, b->last_x), gather(work, b, work->last_move, b->last_move);
     FOR_GROUPS(k, b) place(job->table, b, k, v_load(b->x + k), v_load(b->y + k));
 }
 

@@ -59,6 +59,13 @@ RGL_INLINE void find_in_grid(const rgl_seeds *seeds, int pair, vec first, vec se
     v_store_ints(at->nodes, (2.0 * line + zone) * (double)seeds->steps + cell);
 }
 
+/* One bit for each lane that lies a whole cell beyond the grid, and so nearly always the table. */
+RGL_INLINE unsigned is_beyond_grid(const grid_place *at) {
+    const vec from_middle = v_all(1.4); /* grid_cell stops at 1.5 */
+    return v_lanes(v_less(from_middle, v_abs(at->to_next_node - 0.5)) |
+                   v_less(from_middle, v_abs(v_load(at->to_next_line) - 0.5)));
+}
+
 /* Returns one bit for each lane that may well have two phases. */
 RGL_INLINE unsigned read_grid(const rgl_seeds *seeds, const grid_place *at, vec first, vec *x,
                               vec *y) {

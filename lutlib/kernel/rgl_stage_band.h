@@ -30,7 +30,8 @@ static void leave_band(const task *job, lane_set lanes, block *b) {
 static void conclude_band(const task *job, lane_set inside, lane_set pinned, block *b) {
     const rgl_table *table = job->table;
     b->has_two_phases = 1;
-    if (~inside & all_states(b)) leave_band(job, ~inside & all_states(b), b);
+    const lane_set outside = all_states(b) & ~inside & ~b->unanswered;
+    if (outside) leave_band(job, outside, b);
     pinned &= inside & all_states(b);
     FOR_GROUPS(k, b) {
         lane_set lanes = pinned & from_group(ALL_LANES, k);

@@ -3,6 +3,7 @@
  * A part of rgl_batch.h. */
 
 #define EDGE_PASSES 14
+#define FIRST_PASSES 2       /* states that need more queue again, to fill their groups */
 #define EDGE_TOLERANCE 1e-12 /* of a step that cannot be taken linearly */
 #define PLACE_ON_EDGE 1e-8   /* of its distance beyond: how well a clamped state is placed */
 #define PLAINLY_BEYOND 1e-2  /* likewise: how well it must be placed before it is refused */
@@ -15,8 +16,7 @@ typedef struct {
     vec low, high;            /* of y, in its phase at its x */
     vec_mask ends_at_edge[2]; /* each of them is an edge of the range, and not a side of the band */
     vec seam_T;
-    vec last_x, last_move; /* its previous step along an edge, or NaN */
-    vec next_x, next_y;    /* where its last step leads */
+    vec next_x, next_y; /* where its last step leads */
 } course;
 
 typedef struct {
@@ -103,10 +103,11 @@ RGL_INLINE unsigned is_beyond_all(const task *job, vec target) {
 
 /* The x that a group heads for. Along an edge the slopes misjudge a step, so there the secant
  * through the last two places leads on. */
-RGL_INLINE vec head_for(course *way, vec x, vec move, vec_mask on_edge, vec_mask stays) {
-    const vec slope = (move - way->last_move) / (x - way->last_x);
-    way->last_x = v_select(stays, way->last_x, v_select(on_edge, x, v_all(NAN)));
-    way->last_move = v_select(stays, way->last_move, move);
+RGL_INLINE vec head_for(block *b, int k, vec move, vec_mask on_edge, vec_mask stays) {
+    const vec last_x = v_load(b->last_x + k), last_move = v_load(b->last_move + k);
+    const vec x = v_load(b->x + k), slope = (move - last_move) / (x - last_x);
+    v_store(b->last_x + k, v_select(stays, last_x, v_select(on_edge, x, v_all(NAN))));
+    v_store(b->last_move + k, v_select(stays, last_move, move));
     return x + v_select(on_edge & v_less(slope, v_all(-0.01)), -move / slope, move);
 }
 
@@ -148,10 +149,10 @@ RGL_INLINE void travel(const task *job, const int mesh, const int pair, block *b
     give_up(trip, from_group(~v_lanes(sound), k), TO_SOLVE, b);
 
     const vec_mask stays = ~v_mask(lanes_at(trip->active, k));
-    const vec wanted = gives_x ? (inner ? first : second) : head_for(way, x, d.x, y_pinned, stays);
+    const vec wanted = gives_x ? (inner ? first : second) : head_for(b, k, d.x, y_pinned, stays);
     const vec next_x = v_clamp(wanted, table->x.low, table->x.high), move_x = next_x - x;
     const vec_mask moves_x = v_less(zero, v_abs(move_x));
-    const vec_mask x_pinned = ~moves_x & v_less(zero, v_abs(wanted - x));
+    const vec_mask is_cut_short = v_differs(wanted, next_x), x_pinned = is_cut_short & ~moves_x;
     const vec sideways = v_select(moves_x, (d.y - along) * (move_x / d.x), zero);
     const vec move_y = v_select(y_pinned, zero, along + sideways);
 
@@ -160,7 +161,9 @@ RGL_INLINE void travel(const task *job, const int mesh, const int pair, block *b
     const vec per_x = mesh == RGL_RHO_E ? c->v * c->v : c->v / (c->p * R * c->T);
     const vec tolerance =
         tolerance_for(job, largest_excess(R, c, pair, first, second), x_pinned, y_pinned);
-    const vec_mask stops_inside = ~v_less(y + move_y, way->low) & ~v_less(way->high, y + move_y);
+    /* A step to a limit is never the last, however short: its miss is yet to be judged. */
+    const vec_mask stops_inside =
+        ~v_less(y + move_y, way->low) & ~v_less(way->high, y + move_y) & ~(is_cut_short & moves_x);
     const vec_mask arrives =
         stops_inside &
         v_less(move_x * move_x * per_x + move_y * move_y * per_y, tolerance * tolerance);
@@ -225,13 +228,16 @@ static void arrive(const task *job, block *b, const journey *trip) {
     }
 }
 
-static void edges_stage(const task *job, block *b) {
+/* `is_again` says that the states have had their FIRST_PASSES. */
+static void edges_stage(const task *job, int is_again, block *b) {
     const int mesh = job->table->data.mesh;
     journey trip;
     trip.active = all_states(b);
     trip.arrived = trip.cold = trip.seam = trip.x_pinned = trip.y_pinned = 0;
-    FOR_GROUPS(k, b) trip.groups[k / LANES] = (course){.last_x = v_all(NAN)};
-    for (int pass = 0; trip.active && pass < EDGE_PASSES; pass++) {
+    memset(trip.groups, 0, (size_t)groups_of(b) * sizeof *trip.groups);
+    if (!is_again) fill(b, NAN, b->last_x), fill(b, 0.0, b->last_move);
+    const int end = is_again || job->is_native ? EDGE_PASSES : FIRST_PASSES;
+    for (int pass = is_again ? FIRST_PASSES : 0; trip.active && pass < end; pass++) {
         const lane_set groups = whole_groups(trip.active, b);
         evaluate_within_bounds(job, groups, b, &trip);
         if (mesh == RGL_P_H && job->pair == RGL_RHO_E) /* what CFD codes ask most */
@@ -239,6 +245,6 @@ static void edges_stage(const task *job, block *b) {
         else
             FOR_GROUPS_WITH(k, groups, b) travel(job, mesh, job->pair, b, k, &trip);
     }
-    set_outcomes(b, trip.active, TO_SOLVE);
+    set_outcomes(b, trip.active, end == EDGE_PASSES ? TO_SOLVE : TO_EDGES_AGAIN);
     arrive(job, b, &trip);
 }

@@ -122,6 +122,11 @@ static lane_set find_qualities(const task *job, envelope_places *at, block *b) {
     return reached;
 }
 
+/* Whether one lane alone holds its group up. If many states wait, it had better join them. */
+RGL_INLINE int is_straggler(unsigned late, const block *b) {
+    return LANES > 2 && size_of(b) == BLOCK && count_lanes(late) == 1;
+}
+
 /* Newton's method from b->x and b->y. Returns the lanes that have converged; `pinned` receives
  * those that did so at an end of the band, with only their inner input. */
 static lane_set invert_in_patches(const task *job, envelope_places *at, block *b,
@@ -166,7 +171,9 @@ static lane_set invert_in_patches(const task *job, envelope_places *at, block *b
             const vec far = v_all(1e300);
             v_store(b->x + k, v_if_less(v_abs(u), far, x, c->p));
             v_store(b->y + k, v_if_less(v_abs(u), far, c->h + d.h, c->h));
-            if (ALL_LANES & ~settled && pass + 1 < PATCH_PASSES) continue;
+            const unsigned late = ALL_LANES & ~settled;
+            if (pass && is_straggler(late, b)) set_outcomes(b, from_group(late, k), TO_BAND);
+            else if (late && pass + 1 < PATCH_PASSES) continue;
             take_step(c, &d);
             c->p = x; /* at an end of the band, to the last bit */
             group->u = u, v_store(at->t + k, v_load(at->t + k) + dt); /* for the quality */
@@ -227,7 +234,7 @@ static void patches_stage(const task *job, block *b) {
     } else {
         inside = invert_in_patches(job, &at, b, &pinned);
     }
-    inside &= clear_of_seams(table, &at, b);
+    inside &= clear_of_seams(table, &at, b) & ~b->unanswered;
     FOR_GROUPS(k, b) {
         patch_lines lines;
         if (!job->need.quality) break;

@@ -1,6 +1,11 @@
 /* The first stage gives each state of a block a place to start from, and chooses its next stage.
  * A part of rgl_batch.h. */
 
+/* The lanes that are to try the band first, and those that are to try the edges. */
+typedef struct {
+    lane_set wet, beyond;
+} routes;
+
 static lane_set seeming_in_band(const rgl_table *table, const block *b) {
     const rgl_outline outline = table->outline; /* a copy stays in registers */
     lane_set wet = 0;
@@ -15,18 +20,19 @@ static lane_set seeming_in_band(const rgl_table *table, const block *b) {
     return wet;
 }
 
-/* Take the guesses of these lanes from the seeds. Returns those that may have two phases. */
-static lane_set sow(const task *job, lane_set cold, block *b) {
+/* Take the guesses of these lanes from the seeds. */
+static routes sow(const task *job, lane_set cold, block *b) {
     const rgl_table *table = job->table;
     const rgl_seeds seeds = table->seeds[job->pair]; /* a copy stays in registers */
     grid_place at[BLOCK / LANES];
-    lane_set wet = 0;
+    lane_set wet = 0, beyond = 0;
     FOR_GROUPS_WITH(k, cold, b)
         find_in_grid(&seeds, job->pair, v_load(b->first + k), v_load(b->second + k),
                      &at[k / LANES]);
     FOR_GROUPS_WITH(k, cold, b) {
         vec x, y;
         wet |= from_group(read_grid(&seeds, &at[k / LANES], v_load(b->first + k), &x, &y), k);
+        beyond |= from_group(is_beyond_grid(&at[k / LANES]), k);
         if (lanes_at(cold, k) != ALL_LANES) {
             const vec warm_x = v_load(b->x + k), lowest = v_all(table->x.low);
             x = v_if_less(warm_x, lowest, x, warm_x);
@@ -34,7 +40,7 @@ static lane_set sow(const task *job, lane_set cold, block *b) {
         }
         v_store(b->x + k, x), v_store(b->y + k, y);
     }
-    return wet & cold;
+    return (routes){wet & cold, beyond & ~wet & cold};
 }
 
 /* Apply what the inputs themselves say of x and y, and move both into the axes. */
@@ -80,15 +86,18 @@ static void start_on_isotherms(const task *job, block *b) {
     }
 }
 
-/* b->x and b->y bring the warm starts; x is 0 in the `cold` lanes, which have none. Returns the
- * lanes that are to try the band first. */
-static lane_set start_block(const task *job, lane_set cold, block *b) {
+/* b->x and b->y bring the warm starts; x is 0 in the `cold` lanes, which have none. */
+static routes start_block(const task *job, lane_set cold, block *b) {
     const rgl_table *table = job->table;
-    if (job->is_native) return seeming_in_band(table, b);
-    if (job->pair == RGL_P_QUALITY) return place_inputs(table, b), all_lanes(b);
-    if (job->pair == RGL_T_QUALITY) return start_on_isotherms(job, b), all_lanes(b);
-    lane_set wet = sow(job, cold, b);
+    if (job->is_native) return (routes){seeming_in_band(table, b), 0};
+    if (job->pair >= RGL_P_QUALITY) {
+        if (job->pair == RGL_P_QUALITY) place_inputs(table, b);
+        else start_on_isotherms(job, b);
+        return (routes){all_lanes(b), 0};
+    }
+    routes next = sow(job, cold, b);
     settle(job, b);
-    if (~cold & all_states(b)) wet |= seeming_in_band(table, b) & ~cold;
-    return wet && rgl_input(job->pair, 0) == RGL_P ? choose_phases(job, wet, b) : wet;
+    if (~cold & all_states(b)) next.wet |= seeming_in_band(table, b) & ~cold;
+    if (next.wet && rgl_input(job->pair, 0) == RGL_P) next.wet = choose_phases(job, next.wet, b);
+    return next;
 }

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
 
-# A multiple of the kernel's block, so that the number of threads changes no digit of a result.
+# A multiple of the kernel's chunk, so that the number of threads changes no digit of a result.
 _PIECE = 16384
 _MOST_THREADS = 256
 

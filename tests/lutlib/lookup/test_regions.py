@@ -68,3 +68,22 @@ def test_h_and_s_find_a_liquid_beside_an_envelope_that_is_refused(inputs, tmp_pa
     assert is_liquid.sum() > 1000 and (states.status == Status.INSIDE_PHASE_ENVELOPE).any()
     found = table.state(h=states.h[is_liquid], s=states.s[is_liquid])
     assert found.T == pytest.approx(states.T[is_liquid], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "name", ["co2-transcritical-pr", pytest.param("r454b", marks=pytest.mark.slow)]
+)
+@pytest.mark.parametrize(("end", "outwards"), [(0, -1), (1, 1)])
+def test_states_just_beyond_a_limit_of_p_are_refused(shipped, name, end, outwards):
+    """At constant e, rho rises with p; at constant h, s falls. A search may start within rounding
+    of the limit, and so take a step to it that looks like a last one."""
+    table, random = shipped(name).table, np.random.default_rng(0)
+    T = random.uniform(*table.limits["T"], 20_000)
+    on_limit = table.state(p=table.limits["p"][end], T=T, outputs=("rho", "e", "h", "s"))
+    change = outwards * 10 ** random.uniform(-3, -1, T.size)
+    for inputs in (
+        {"rho": on_limit.rho * (1 + change), "e": on_limit.e},
+        {"h": on_limit.h, "s": on_limit.s - 400 * change},
+    ):
+        status = table.state(**inputs, outputs="p", out_of_range="nan").status
+        assert (status == Status.OUT_OF_RANGE).all()
