@@ -114,7 +114,7 @@ int RGL_BATCH(const rgl_request *request, const rgl_batch *batch) {
     work.batch = batch, work.worst = RGL_OK;
     for (size_t start = 0; start < batch->size; start += CHUNK) {
         const int size = batch->size - start < CHUNK ? (int)(batch->size - start) : CHUNK;
-        begin_chunk(&work, start);
+        begin_chunk(&work, start, size);
         for (int first = 0; first < size; first += BLOCK) {
             lane_set cold;
             const lane_set refused = load_block(&job, &work, first, size - first, &cold, &b);

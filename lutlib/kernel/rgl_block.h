@@ -117,12 +117,14 @@ RGL_INLINE lane_set with_bits(const unsigned char bytes[BLOCK], unsigned bits) {
     /* A product with this gathers the lowest bit of each byte, in the order of the addresses. */
     const uint64_t gather =
         *(const char *)&first_byte_lowest ? 0x0102040810204080u : 0x8040201008040201u;
+    uint64_t eights[BLOCK / 8], any = 0;
+    memcpy(eights, bytes, sizeof eights);
+    RGL_UNROLL for (int n = 0; n < BLOCK / 8; n++) any |= eights[n];
+    if (!(any & bits * each_byte)) return 0;
     lane_set lanes = 0;
-    RGL_UNROLL for (int k = 0; k < BLOCK; k += 8) {
-        uint64_t eight;
-        memcpy(&eight, bytes + k, sizeof eight);
-        eight = ((eight & bits * each_byte) + 0x7f * each_byte) >> 7 & each_byte;
-        lanes |= (eight * gather >> 56) << k;
+    RGL_UNROLL for (int n = 0; n < BLOCK / 8; n++) {
+        const uint64_t ones = ((eights[n] & bits * each_byte) + 0x7f * each_byte) >> 7 & each_byte;
+        lanes |= (ones * gather >> 56) << 8 * n;
     }
     return lanes;
 #endif

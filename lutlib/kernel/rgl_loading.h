@@ -138,7 +138,6 @@ static lane_set load_block(const task *job, chunk *work, int first, int left, la
     for (int k = 0; k < BLOCK; k++) work->states[k] = (uint16_t)(first + k);
     fill_last_group(work, b);
     work->are_in_a_row = 1;
-    memset(batch->status + start, RGL_OK, (size_t)size_of(b));
     read_inputs(job, work, b);
     if (BLOCK > 1 && batch->size - start >= 2 * BLOCK)
         prefetch_block(job->request, batch, start + BLOCK);

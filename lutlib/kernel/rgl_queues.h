@@ -21,8 +21,9 @@ typedef struct {
     int are_all_places; /* the inputs are the mesh's own, and so far all inside limits and axes */
 } chunk;
 
-RGL_INLINE void begin_chunk(chunk *work, size_t start) {
+RGL_INLINE void begin_chunk(chunk *work, size_t start, int size) {
     work->start = start, work->are_all_places = 1;
+    memset(work->batch->status + start, RGL_OK, (size_t)size);
     memset(work->hops, 0, sizeof work->hops), memset(work->lengths, 0, sizeof work->lengths);
 }
 
