@@ -41,14 +41,17 @@ def test_examples_run(page, cli, shipped):
             assert lutgen.build(tomllib.loads(code), "example.nc").report.passed
 
 
-def test_the_c_example_runs(cli, shipped):
+def test_the_c_examples_run(cli, shipped):
     need("cc", "nc-config")
-    ((_, code),) = blocks(ROOT / "docs" / "cfd.md", "c")
-    Path("main.c").write_text(code)
     Path("air.nc").symlink_to(shipped("air").path)
     cli("sdk", "lut")
-    run("cc", "-DRGL_WITH_NETCDF", "-Ilut", "main.c", *Path("lut").glob("*.c"), "-lnetcdf", "-lm")
-    assert run("./a.out") == "ok\n"
+    run("cc", "-DRGL_WITH_NETCDF", "-c", *Path("lut").glob("*.c"))
+    last_lines = []
+    for _, code in blocks(ROOT / "docs" / "cfd.md", "c"):
+        Path("main.c").write_text(code)
+        run("cc", "-Ilut", "main.c", *Path().glob("*.o"), "-lnetcdf", "-lm")
+        last_lines.append(run("./a.out").splitlines()[-1])
+    assert last_lines == ["ok", "ok"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
