@@ -24,16 +24,6 @@ typedef struct {
 RGL_INLINE void collapse_cell(const int degree, const double *const *cells, vec tx,
                               vec in_y[3][6]) {
     const int terms = degree + 1;
-#if LANES == 8 /* so many lanes are better filled with states than with quads */
-    vec c[36];
-    RGL_UNROLL for (int k = 0; k < terms * terms; k += 4) v_gather4(cells, k, c + k);
-    RGL_UNROLL for (int j = 0; j < terms; j++) {
-        vec column[6], out[3];
-        RGL_UNROLL for (int i = 0; i < terms; i++) column[i] = c[i * terms + j];
-        horner(column, degree, tx, out);
-        in_y[0][j] = out[0], in_y[1][j] = out[1], in_y[2][j] = out[2];
-    }
-#else
     double t[LANES];
     v_store(t, tx);
     RGL_UNROLL for (int first = 0; first <= terms - 4; first += 2) { /* six take two quads */
@@ -41,7 +31,6 @@ RGL_INLINE void collapse_cell(const int degree, const double *const *cells, vec 
         v_horner4(cells, first, terms, degree, t, four);
         RGL_UNROLL for (int k = 0; k < 12; k++) in_y[k / 4][first + k % 4] = four[k / 4][k % 4];
     }
-#endif
 }
 
 /* Without `second` the four derivatives are left out. */

@@ -41,18 +41,13 @@ RGL_INLINE unsigned v_at_most(vec a, vec b) {
 #endif
 }
 
-/* Whole rows and a transposition cost less than gather instructions. */
-RGL_INLINE void v_transpose(const quad rows[LANES], vec out[4]) {
+/* Transpose four quads; with 8 lanes, those in the front halves and those in the back halves. */
+RGL_INLINE void v_transpose_quads(const vec r[4], vec out[4]) {
 #if LANES == 8
     const __m512i front = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13);
     const __m512i back = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
-    vec r[4];
-    RGL_UNROLL for (int k = 0; k < 4; k++) {
-        r[k] = _mm512_insertf64x4(_mm512_castpd256_pd512(rows[k]), rows[k + 4], 1);
-    }
 #define JOIN(a, b, half) _mm512_permutex2var_pd(a, (half) ? back : front, b)
 #else
-    const __m256d *r = rows;
 #define JOIN(a, b, half) _mm256_permute2f128_pd(a, b, (half) ? 0x31 : 0x20)
 #endif
     vec even01 = SIMD(unpacklo_pd)(r[0], r[1]), odd01 = SIMD(unpackhi_pd)(r[0], r[1]);
@@ -62,3 +57,18 @@ RGL_INLINE void v_transpose(const quad rows[LANES], vec out[4]) {
     out[2] = JOIN(even01, even23, 1);
     out[3] = JOIN(odd01, odd23, 1);
 }
+
+/* Whole rows and a transposition cost less than gather instructions. */
+#if LANES == 8
+RGL_INLINE vec v_pair(quad front, quad back) {
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(front), back, 1);
+}
+
+RGL_INLINE void v_transpose(const quad rows[LANES], vec out[4]) {
+    vec pairs[4];
+    RGL_UNROLL for (int k = 0; k < 4; k++) pairs[k] = v_pair(rows[k], rows[k + 4]);
+    v_transpose_quads(pairs, out);
+}
+#else
+RGL_INLINE void v_transpose(const quad rows[LANES], vec out[4]) { v_transpose_quads(rows, out); }
+#endif

@@ -23,12 +23,7 @@ typedef struct {
 /* One quantity at each lane's t, as a polynomial in u: in_u[derivative in t][power]. */
 RGL_INLINE void collapse_patch(const double *const *patches, int quantity, const double *t,
                                vec in_u[3][PATCH_TERMS]) {
-    RGL_UNROLL for (int first = 0; first < PATCH_TERMS; first += 4) {
-        vec four[3][4];
-        v_horner4(patches, quantity * PATCH_TERMS * PATCH_TERMS + first, PATCH_TERMS,
-                  PATCH_TERMS - 1, t, four);
-        RGL_UNROLL for (int k = 0; k < 12; k++) in_u[k / 4][first + k % 4] = four[k / 4][k % 4];
-    }
+    v_horner8(patches, quantity * PATCH_TERMS * PATCH_TERMS, PATCH_TERMS - 1, t, in_u);
 }
 
 /* T, v and s from the entropy F(t, u); with `second`, the four derivatives too. */
