@@ -5,12 +5,15 @@
 
 #include "realgas_lut.h"
 
-/* Switch on or off the traps that OpenFOAM sets. Only glibc has the calls for it. */
+/* Switch on or off the traps that OpenFOAM sets. Only glibc has the calls for it. The flag for an
+ * inexact result is left raised, as it is in any solver. */
 void set_traps(int on) {
 #ifdef __GLIBC__
     feclearexcept(FE_ALL_EXCEPT);
     (on ? feenableexcept : fedisableexcept)(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
 #endif
+    volatile double third = 1;
+    third /= 3;
     (void)on;
 }
 

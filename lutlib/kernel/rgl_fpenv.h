@@ -48,7 +48,8 @@ RGL_INLINE void rgl_leave(const fenv_t *caller) { fesetenv(caller); }
 
 typedef uint32_t rgl_lookup_env;
 
-/* Changing flags is cheap. Changing a mask stalls the processor for about one scalar look-up. */
+/* Changing a mask stalls the processor for about one scalar look-up, and on Intel's so does
+ * clearing a flag. A solver's own arithmetic has long set the only usual one, "inexact". */
 RGL_INLINE void rgl_write_mxcsr(uint32_t value) {
     __asm__ volatile("ldmxcsr %0" : : "m"(value) : "memory");
 }
