@@ -13,8 +13,8 @@ void set_traps(int on) {
     (on ? feenableexcept : fedisableexcept)(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
 #endif
     volatile double third = 1;
-    third /= 3;
-    (void)on;
+    third /= 3; /* raises "inexact" */
+    (void)third, (void)on;
 }
 
 /* The arguments of rgl_states, but one scalar call for each state. Its outputs lie together. */

@@ -8,6 +8,9 @@
 enum { PATCH_ENTROPY, PATCH_TILT, PATCH_CONTRAST_SQUARED };
 
 #define PATCH_TERMS RGL_CURVE_TERMS
+#if PATCH_TERMS != 8
+#error "collapse_patch reads rows of eight coefficients, with v_horner8"
+#endif
 #define RGL_LAST_SHARE (1 - 1e-10) /* a share of 1 would name the next strip's first patch */
 
 RGL_INLINE const double *rgl_patch_polynomials(const rgl_envelope_2 *envelope, size_t patch) {

@@ -2,6 +2,10 @@
 
 #define MOST_TERMS 8 /* of any polynomial in a table */
 
+/* What _mm512_shuffle_f64x2 takes from each of its two registers. */
+#define FRONT_HALVES _MM_SHUFFLE(1, 0, 1, 0)
+#define BACK_HALVES _MM_SHUFFLE(3, 2, 3, 2)
+
 /* Lanes k and k + 4 share a register. */
 RGL_INLINE void v_horner4(const double *const *arrays, int offset, const int stride,
                           const int degree, const double *t, vec out[3][4]) {
@@ -34,8 +38,8 @@ RGL_INLINE void v_horner8(const double *const *arrays, int offset, const int deg
     RGL_UNROLL for (int order = 0; order < 3; order++) {
         vec fronts[4], backs[4]; /* the halves of lanes k and k + 4 */
         RGL_UNROLL for (int k = 0; k < 4; k++) {
-            fronts[k] = _mm512_shuffle_f64x2(rows[order][k], rows[order][k + 4], 0x44);
-            backs[k] = _mm512_shuffle_f64x2(rows[order][k], rows[order][k + 4], 0xee);
+            fronts[k] = _mm512_shuffle_f64x2(rows[order][k], rows[order][k + 4], FRONT_HALVES);
+            backs[k] = _mm512_shuffle_f64x2(rows[order][k], rows[order][k + 4], BACK_HALVES);
         }
         v_transpose_quads(fronts, out[order]), v_transpose_quads(backs, out[order] + 4);
     }
