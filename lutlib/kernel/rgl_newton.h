@@ -56,7 +56,8 @@ RGL_INLINE step newton_step(const int mesh, const core *c, int pair, vec first, 
 RGL_INLINE vec halley_step(double R, const double *const *cells, const position *at, vec p, vec v) {
     vec in_y[3][6], highest[4], f[3], f_x[3], f_xx[3], f_xxx[3];
     collapse_cell(3, cells, at->tx, in_y);
-    v_gather4(cells, 12, highest);
+    const int cubic_row = 3 * 4; /* the coefficients of tx^3 follow three rows of four */
+    v_gather4(cells, cubic_row, highest);
     horner(in_y[0], 3, at->ty, f), horner(in_y[1], 3, at->ty, f_x);
     horner(in_y[2], 3, at->ty, f_xx), horner(highest, 3, at->ty, f_xxx);
 
