@@ -1,4 +1,4 @@
-"""The commands export and sdk."""
+"""The command export."""
 
 import math
 import sys
@@ -12,7 +12,6 @@ from lutgen.cli.progress import print_notes
 from lutgen.cli.values import parse_limits
 from lutgen.export import csource, moose, openfoam, plaincsv, polynomial, rgp, su2
 from lutgen.export.request import Request
-from lutgen.export.sdk import write_sdk
 from lutlib.fileformat.report import listed
 
 WRITERS = {
@@ -65,11 +64,3 @@ def export(options: Namespace) -> int:
             file=sys.stderr,
         )
     return 1 if missed else 0
-
-
-def sdk(options: Namespace) -> int:
-    folder = options.dir
-    print(f"Wrote {len(write_sdk(folder))} files to {folder}. Build and install them with:")
-    print(f"  cmake -S {folder} -B {folder / 'build'} && cmake --build {folder / 'build'}")
-    print(f"  cmake --install {folder / 'build'} --prefix PREFIX")
-    return 0

@@ -138,7 +138,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     export.add_argument("--name", help="the material's or the C function's name")
 
-    command("sdk", "exports", "write the C and Fortran sources with their CMake project", "dir")
+    command("sdk", "kit", "write the C and Fortran sources with their CMake project", "dir")
     return parser
 
 
