@@ -1,4 +1,4 @@
-"""Write a file so that a failure never harms the one already there."""
+"""Find the shipped files, and write a file so that a failure never harms the one already there."""
 
 import errno
 import os
@@ -9,6 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from lutgen._errors import ConfigError
+
+
+def shipped_folder(name: str) -> Path:
+    """A folder of data that is installed inside the package, and stands beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / name if (package / name).is_dir() else package.parent / name
 
 
 def check_output(path: Path, *inputs: object, size: int = 0) -> None:

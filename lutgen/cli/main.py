@@ -138,7 +138,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     export.add_argument("--name", help="the material's or the C function's name")
 
-    command("sdk", "kit", "write the C and Fortran sources with their CMake project", "dir")
+    sdk = command("sdk", "kit", "write the C and Fortran sources with their CMake project", "dir")
+    sdk.add_argument(
+        "--openfoam", action="store_true", help="add the OpenFOAM plug-in (GPL-3) and its cases"
+    )
     return parser
 
 

@@ -7,17 +7,14 @@ from pathlib import Path
 
 import lutlib
 from lutgen._errors import ConfigError
-from lutgen._files import check_output, write_text
+from lutgen._files import check_output, shipped_folder, write_text
 from lutgen.cli.main import printable
 from lutgen.reports.summary import remaining_notes, summary
 from lutlib.query.messages import suggestion
 
 
 def shipped_configs() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    folder = package / "configs"
-    if not folder.is_dir():  # In a checkout they stand beside the package.
-        folder = package.parent / "configs"
+    folder = shipped_folder("configs")
     return {path.stem: path for path in sorted(folder.glob("*.toml"), key=lambda path: path.stem)}
 
 

@@ -163,6 +163,9 @@ typedef struct rgl_data_2 {
 int rgl_create_1(const rgl_data_1 *data, rgl_table **table);
 int rgl_create_2(const rgl_data_2 *data, rgl_table **table);
 
+/* A table's limits, constants and arrays, to be read until it is closed. NULL for a NULL table. */
+const rgl_data_1 *rgl_data_of(const rgl_table *table);
+
 #ifdef __cplusplus
 }
 #endif

@@ -112,6 +112,8 @@ int rgl_create_1(const rgl_data_1 *data, rgl_table **table) {
     return rgl_create_2(&whole, table);
 }
 
+const rgl_data_1 *rgl_data_of(const rgl_table *table) { return table ? &table->data : NULL; }
+
 void rgl_close(rgl_table *table) {
     if (!table) return;
     rgl_free_axis(&table->x), rgl_free_axis(&table->y);

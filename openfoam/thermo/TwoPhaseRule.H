@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the homogeneous equilibrium model needs in two phases, and equilibrium does not define.
+#ifndef realGas_TwoPhaseRule_H
+#define realGas_TwoPhaseRule_H
+
+#include "Table.H"
+
+namespace Foam {
+namespace realGas {
+
+// The table gives no cp, expansivity, viscosity or conductivity in two phases. Fill them in from
+// the saturated liquid and vapour at the same pressure; for a mixture, its bubble and dew point.
+//
+//   cp            the mean by mass
+//   expansivity   the mean by volume
+//   viscosity     the harmonic mean by mass, which is McAdams's rule
+//   conductivity  the mean by volume
+//
+// Each is continuous at both sides. A mixture's table may hold one side only, which then stands
+// for both. Returns the number of such states. The batch must have p and the quality.
+label applyTwoPhaseRule(const Table &table, const Inputs &inputs, Batch &batch, bool viscous);
+
+} // namespace realGas
+} // namespace Foam
+
+#endif
