@@ -23,8 +23,9 @@ int rgl_open(const char *path, rgl_table **table) {
 #define ARRAY_COUNT 14
 #define MAX_RANK 5
 #define MAX_TEXT (32u << 20)
-#define SLAB 65536            /* values read at a time */
-#define BEST_COMPRESSION 1100 /* deflate reaches 1032 to 1 at most */
+#define SLAB 65536             /* values read at a time */
+#define LARGEST_SLAB (1 << 23) /* values; 64 MiB */
+#define BEST_COMPRESSION 1100  /* deflate reaches 1032 to 1 at most */
 
 /* An array that look-ups need, and where it goes. */
 typedef struct {
@@ -212,6 +213,16 @@ static void keep_value(array *a, size_t at, double value) {
     else ((float *)a->values)[at] = fabs(value) < 1e38 ? (float)value : NAN;
 }
 
+/* How many rows of `row` values to read at a time. A compressed chunk is inflated anew for each
+ * slab that meets it, so a slab spans a chunk's rows, as far as LARGEST_SLAB allows. */
+static size_t rows_per_slab(const loader *l, int id, size_t row) {
+    int storage;
+    size_t chunk[MAX_RANK] = {1};
+    const size_t fewest = SLAB / row + 1, most = LARGEST_SLAB / row + 1;
+    if (nc_inq_var_chunking(l->file, id, &storage, chunk) || storage != NC_CHUNKED) return fewest;
+    return chunk[0] < fewest ? fewest : chunk[0] < most ? chunk[0] : most;
+}
+
 /* Add a variable to the checksum, and keep it if look-ups need it. */
 static int read_variable(loader *l, const char *name) {
     int id, rank, dimensions[MAX_RANK], status = RGL_OK;
@@ -235,7 +246,7 @@ static int read_variable(loader *l, const char *name) {
         (target->rank != rank || memcmp(target->shape, shape, (size_t)rank * sizeof *shape)))
         return RGL_BAD_TABLE;
 
-    const size_t row = rank ? count_of(shape + 1, rank - 1) : 1, step = SLAB / row + 1;
+    const size_t row = rank ? count_of(shape + 1, rank - 1) : 1, step = rows_per_slab(l, id, row);
     double *slab = malloc(step * row * sizeof *slab);
     if (!slab) return RGL_NO_MEMORY;
     memcpy(count, shape, sizeof shape);
