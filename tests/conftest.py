@@ -22,13 +22,18 @@ LONG_BUILDS = ("steam", "co2-transcritical", "wet-steam", "air-cold", "r454b", "
 
 
 @pytest.fixture(scope="session")
-def built_once(tmp_path_factory):
-    """Build a config once for all processes, and give its path, its table and its engine."""
+def shared_folder(tmp_path_factory):
+    """A folder that all test processes of this run share."""
     folder = tmp_path_factory.getbasetemp()
-    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    return folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+
+
+@pytest.fixture(scope="session")
+def built_once(shared_folder):
+    """Build a config once for all processes, and give its path, its table and its engine."""
 
     def get(name, source):
-        path = folder / f"{name}.nc"
+        path = shared_folder / f"{name}.nc"
         with FileLock(path.with_suffix(".lock")):
             if not path.exists():
                 build(source, path)

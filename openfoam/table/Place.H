@@ -25,6 +25,7 @@ class Place {
     }
 
     bool isPatch() const { return patch_ != noPatch; }
+    bool isCoupled() const { return isPatch() && mesh_.boundary()[patch_].coupled(); }
     label patchIndex() const { return patch_; }
 
     // The number of the cell or face at which state i lies.

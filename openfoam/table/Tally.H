@@ -5,6 +5,7 @@
 
 #include <cstdint>
 
+#include "Place.H"
 #include "PstreamReduceOps.H"
 #include "Vector2D.H"
 #include "messageStream.H"
@@ -14,11 +15,16 @@ namespace realGas {
 
 class Tally {
   public:
-    label clamped = 0, reducedAccuracy = 0;
+    // A coupled patch only repeats the states of cells, which are counted where they lie.
+    void add(const Place &place, const label clamped, const label reducedAccuracy) {
+        if (place.isCoupled()) return;
+        clamped_ += clamped;
+        reducedAccuracy_ += reducedAccuracy;
+    }
 
     // Log the counts of all processors, unless they are zero, and start again.
     void report() {
-        Vector2D<label> counts(clamped, reducedAccuracy);
+        Vector2D<label> counts(clamped_, reducedAccuracy_);
         reduce(counts, sumOp<Vector2D<label>>());
         clampedSinceStart_ += counts.x();
         if (counts.x()) {
@@ -27,10 +33,11 @@ class Tally {
         }
         if (counts.y())
             Info << "realGasTable: reduced accuracy in " << counts.y() << " states" << endl;
-        clamped = reducedAccuracy = 0;
+        clamped_ = reducedAccuracy_ = 0;
     }
 
   private:
+    label clamped_ = 0, reducedAccuracy_ = 0;
     int64_t clampedSinceStart_ = 0;
 };
 

@@ -34,8 +34,7 @@ Fluid::Fluid(const dictionary &settings, const Time &runTime, const Solver solve
 int Fluid::lookUp(const Inputs &inputs, Batch &batch) {
     const int largestStatus = table_.lookUp(inputs, batch);
     if (largestStatus != RGL_OK) {
-        tally_.clamped += batch.count(RGL_CLAMPED);
-        tally_.reducedAccuracy += batch.count(RGL_REDUCED_ACCURACY);
+        tally_.add(inputs.place, batch.count(RGL_CLAMPED), batch.count(RGL_REDUCED_ACCURACY));
     }
     return largestStatus;
 }
@@ -43,7 +42,7 @@ int Fluid::lookUp(const Inputs &inputs, Batch &batch) {
 const Fluid::States &Fluid::evaluate(const Inputs &inputs) {
     const int largestStatus = lookUp(inputs, batch_);
     nameSupercriticalQuality();
-    tally_.reducedAccuracy += applyTwoPhaseRule(table_, inputs, batch_, viscous_);
+    tally_.add(inputs.place, 0, applyTwoPhaseRule(table_, inputs, batch_, viscous_));
     if (largestStatus != RGL_OK) requireNumbers(inputs);
     derive(inputs);
     return states_;

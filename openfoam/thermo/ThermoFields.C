@@ -111,12 +111,14 @@ void ThermoFields::updatePatch(const fvPatch &patch) {
         fromReservoir(patch);
     } else if (isFixedValue(field(Quantity::T), patch.index())) {
         fromTemperature(faces, isFixedValue(field(Quantity::quality), patch.index()));
-    } else if (patch.coupled() && fluid_.solver() == Solver::densityBased) {
+    } else if (!patch.coupled()) {
+        fromEnergy(patch, fromConduction(patch, copyFromLikeCells(patch, Quantity::he)));
+    } else if (fluid_.solver() == Solver::densityBased) {
         // The very look-up that the neighbouring processor makes for its cells.
         fromInputs({RGL_RHO_E, faces.of(solverDensity()), faces.of(field(Quantity::he)), faces},
                    {Quantity::p, Quantity::he});
     } else {
-        fromEnergy(patch);
+        fromEnergy(patch, identity(patch.size()));
     }
 }
 
@@ -142,15 +144,45 @@ void ThermoFields::fromReservoir(const fvPatch &patch) {
     fromInputs({RGL_P_S, faces.of(field(Quantity::p)), reservoir[RGL_S], faces}, {Quantity::p});
 }
 
-void ThermoFields::fromEnergy(const fvPatch &patch) {
-    const labelList others = copyFromLikeCells(patch, Quantity::he);
-    if (others.empty()) return;
-    const Place faces = Place::faces(patch).only(others);
+// Where heat is conducted, the face's T follows from its cell's by Fourier's law. Its energy, which
+// went through the slope Cpv, would swing to and fro across a peak of cp. Returns the other faces:
+// those that conduct nothing, and those with saturation between them and their cell.
+labelList ThermoFields::fromConduction(const fvPatch &patch, const labelUList &candidates) {
+    const Place faces = Place::faces(patch), place = faces.only(candidates);
+    const fvPatchScalarField &condition = field(Quantity::T).boundaryField()[patch.index()];
+    const scalarField rise(condition.snGrad() / patch.deltaCoeffs(), candidates);
+    if (std::count(rise.begin(), rise.end(), 0) == rise.size()) return labelList(candidates);
+
+    const labelList cells(labelUIndList(patch.faceCells(), candidates));
+    const scalarField p(place.pick(field(Quantity::p)));
+    const scalarField T(scalarField(field(Quantity::T), cells) + rise);
+    Batch trial({RGL_QUALITY});
+    table().attempt({RGL_P_T, p, T, place}, trial);
+    const UList<scalar> quality = trial[RGL_QUALITY];
+
+    DynamicList<label> chosen, chosenFaces, others;
+    forAll(candidates, i) {
+        const bool sameSide =
+            p[i] >= table().data().p_critical || quality[i] == field(Quantity::quality)[cells[i]];
+        if (rise[i] != 0 && trial.hasAnswer(i) && sameSide) {
+            chosen.append(i);
+            chosenFaces.append(candidates[i]);
+        } else {
+            others.append(candidates[i]);
+        }
+    }
+    fromInputs({RGL_P_T, scalarField(p, chosen), scalarField(T, chosen), faces.only(chosenFaces)},
+               {Quantity::p});
+    return labelList(std::move(others));
+}
+
+void ThermoFields::fromEnergy(const fvPatch &patch, const labelUList &chosen) {
+    const Place faces = Place::faces(patch).only(chosen);
     const scalarField p(faces.pick(field(Quantity::p))), he(faces.pick(field(Quantity::he)));
     if (fluid_.solver() == Solver::pressureBased) {
         return fromInputs({RGL_P_H, p, he, faces}, {Quantity::p, Quantity::he});
     }
-    const scalarField cellDensity(patch.patchInternalField<scalar>(solverDensity())(), others);
+    const scalarField cellDensity(patch.patchInternalField<scalar>(solverDensity())(), chosen);
     const scalarField h(enthalpyAt(table(), p, he, cellDensity, faces));
     fromInputs({RGL_P_H, p, h, faces}, {Quantity::p, Quantity::he});
 }

@@ -46,7 +46,8 @@ class ThermoFields {
     const volScalarField &solverDensity() const;
     void fromTemperature(const Place &place, bool heedsQuality);
     void fromReservoir(const fvPatch &patch);
-    void fromEnergy(const fvPatch &patch);
+    labelList fromConduction(const fvPatch &patch, const labelUList &candidates);
+    void fromEnergy(const fvPatch &patch, const labelUList &chosen);
     void fromInputs(const Inputs &inputs, std::initializer_list<Quantity> given);
     labelList copyFromLikeCells(const fvPatch &patch, Quantity other);
     void store(Quantity quantity, const UList<scalar> &values, const Place &place);
