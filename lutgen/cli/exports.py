@@ -11,7 +11,7 @@ from lutgen.cli.main import printable
 from lutgen.cli.progress import print_notes
 from lutgen.cli.values import parse_limits
 from lutgen.export import csource, moose, openfoam, plaincsv, polynomial, rgp, su2
-from lutgen.export.request import Request
+from lutgen.export.request import Request, property_of
 from lutlib.fileformat.report import listed
 
 WRITERS = {
@@ -23,6 +23,14 @@ WRITERS = {
     "polynomial": polynomial.write,
     "c": csource.write,
 }
+
+
+def _print_errors(errors: dict[str, float]) -> None:
+    """One line for the solver's look-ups, and one for its inversions."""
+    direct = {name: error for name, error in errors.items() if name == property_of(name)}
+    print(f"  {listed(direct)}")
+    if inverse := {name: error for name, error in errors.items() if name not in direct}:
+        print(f"  inverted: {listed(inverse)}")
 
 
 def export(options: Namespace) -> int:
@@ -45,16 +53,17 @@ def export(options: Namespace) -> int:
     print(f"Wrote {options.output}: {result.size}, {options.output.stat().st_size / 1e6:.2f} MB")
     if result.errors:
         own = table.report.max_error
-        print(
-            f"Largest errors against the table, under {result.scheme}:\n  {listed(result.errors)}"
-        )
+        print(f"Largest errors against the table, under {result.scheme}:")
+        _print_errors(result.errors)
         print(
             "The table's own errors add to these:\n  "
             f"{listed({n: own[n] for n in result.errors if n in own})}"
         )
     if result.irregular_errors:
-        print("Apart from these, in cells at saturation, in two phases or at the critical point:")
-        print(f"  {listed(result.irregular_errors)}")
+        print(
+            "Apart from these, in cells at saturation, two phases, the critical point or an edge:"
+        )
+        _print_errors(result.irregular_errors)
     print("Settings:", *(f"  {printable(line)}" for line in result.settings), sep="\n")
     missed = [name for name, error in result.errors.items() if not error <= request.bound(name)]
     if missed:

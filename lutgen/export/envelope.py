@@ -43,6 +43,9 @@ class Extent(NamedTuple):
     p: Interval
     T: Interval
 
+    def holds(self, p: Floats, T: Floats) -> Mask:
+        return (self.p[0] <= p) & (p <= self.p[1]) & (self.T[0] <= T) & (self.T[1] >= T)
+
     def __str__(self) -> str:
         return "from {:.7g} to {:.7g} Pa and {:.6g} to {:.6g} K".format(*self.p, *self.T)
 

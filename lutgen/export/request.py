@@ -1,6 +1,7 @@
 """What an export is asked for, what it answers, and the text that it may carry."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TextIO
@@ -9,13 +10,21 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.export.envelope import Extent, envelope_sides, envelope_within, isobars
+from lutgen.tables.critical import CRITICAL_P, CRITICAL_T
 from lutgen.tables.region.box import Interval
 from lutlib import Phase, Status, Table
 from lutlib.fileformat.tabledata import TableData
 from lutlib.lookup.table import data_of
-from lutlib.numerics.arrays import Floats
+from lutlib.numerics.arrays import Floats, Mask
 from lutlib.quantities.properties import PROPERTIES, TRANSPORT
 from lutlib.query.messages import describe, reason
+
+Values = dict[str, Floats]
+
+
+def property_of(measure: str) -> str:
+    """What an error is the error of: "T" for both "T" and the inversion "T(p,h)"."""
+    return measure.partition("(")[0]
 
 
 @dataclass(frozen=True)
@@ -33,9 +42,17 @@ class Request:
     def data(self) -> TableData:
         return data_of(self.table)
 
-    def bound(self, name: str) -> float:
+    def bound(self, measure: str) -> float:
+        """The largest error allowed in a property, or in an inversion such as "T(p,h)"."""
+        name = property_of(measure)
         first_order = PROPERTIES[name].tolerance == "tolerance" or name == "quality"
         return self.tolerance if first_order else self.derivative_tolerance
+
+    def is_near_critical(self, states: Mapping[str, Floats]) -> Mask:
+        """Say which states are so near the critical point that no grid meets a tolerance."""
+        pc, Tc = self.data.p_critical, self.data.T_critical
+        near_p = np.abs(states["p"] - pc) < 2 * CRITICAL_P * pc
+        return near_p & (np.abs(states["T"] - Tc) < 2 * CRITICAL_T * Tc)
 
     def limits(self, name: str) -> Interval:
         """The limits of "p" or "T": those asked for, or else the table's."""
@@ -72,6 +89,11 @@ class Request:
             re.sub(r"^[^A-Za-z]+|[^A-Za-z0-9]", "", species[0]) if len(species) == 1 else "mixture"
         )
         return self.name or own[:length] or "fluid"
+
+    def states_on(self, p: Floats, T: Floats, names: tuple[str, ...]) -> Values:
+        """Return p, T and these properties on a grid, as [p, T]."""
+        outputs = tuple(dict.fromkeys(("p", "T", *names)))
+        return dict(vars(self.table.state(p=p[:, None], T=T, outputs=outputs)))
 
     def with_transport(self, *names: str) -> tuple[str, ...]:
         return (*names, *(name for name in TRANSPORT if name in self.table.outputs))
@@ -155,6 +177,7 @@ class Exported:
 
 
 def write_numbers(file: TextIO, values: Floats, per_line: int = 5, digits: int = 10) -> None:
+    """Each number follows a blank, since some readers join the lines before they split them."""
     flat = np.ravel(values).tolist()
     for start in range(0, len(flat), per_line):
-        file.write(" ".join(f"{x:.{digits - 1}e}" for x in flat[start : start + per_line]) + "\n")
+        file.write("".join(f" {x:.{digits - 1}e}" for x in flat[start : start + per_line]) + "\n")

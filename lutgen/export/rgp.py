@@ -8,7 +8,6 @@ from lutgen._errors import ConfigError
 from lutgen.export.envelope import envelope_within, has_envelope
 from lutgen.export.grid import (
     Scheme,
-    Values,
     away_from_critical,
     bilinear,
     cells_with,
@@ -16,7 +15,8 @@ from lutgen.export.grid import (
     start_axis,
     within,
 )
-from lutgen.export.request import Exported, Request, write_numbers
+from lutgen.export.inversions import STATE_OUTPUTS, inverted
+from lutgen.export.request import Exported, Request, Values, write_numbers
 from lutgen.internal_engine import load_internal_engine
 from lutlib import Status
 from lutlib.numerics.arrays import Floats
@@ -24,10 +24,16 @@ from lutlib.numerics.arrays import Floats
 # The sixth is written as dp/dv at constant T.
 _SUPERHEAT = ("h", "c", "v", "cv", "cp", "drhodp_T", "s", "viscosity", "conductivity")
 _SATURATED = ("h", "cp", "rho", "drhodp_T", "s", "cv", "c", "viscosity", "conductivity")
+# How Ansys iterates is not published, so these are measured as if it always converged.
+_INVERSIONS = ("T(p,h)", "T(p,s)", "rho(h,s)")
+_OUTPUTS = tuple(dict.fromkeys((*STATE_OUTPUTS, *_SUPERHEAT)))
+# Of p, between the last isobar of vapour and the first of liquid. Single precision resolves it.
+_JUMP_WIDTH = 2e-6
+_SHORT_OF_CRITICAL = 1e-4  # Of pc. A table's saturation curve ends nearer to it than this.
 
 
 def _look_up(request: Request, p: Any, T: Any) -> Values:
-    state = request.table.state(p=p, T=T, outputs=("p", "T", *_SUPERHEAT), out_of_range="clamp")
+    state = request.table.state(p=p, T=T, outputs=_OUTPUTS, out_of_range="clamp")
     return vars(state) | {"dpdv_T": -1 / (state.v**2 * state.drhodp_T)}
 
 
@@ -37,18 +43,44 @@ def _is_all_liquid(request: Request) -> bool:
     return bool(request.coldest_gas(np.array([p]))[0] >= T)
 
 
-def _cold_edge(request: Request, p: Floats) -> Floats:
-    """The T below which the solver clips a state. A box of liquid alone is taken whole."""
+def _liquid_pressure(request: Request) -> float:
+    """The p from which cold nodes hold the liquid, and no longer the vapour at saturation.
+
+    It is the top of the two-phase region; or lower, where the box ends short of the vapour.
+    """
+    data, ((_, p_high), (_, T_high)) = request.data, request.box
     if _is_all_liquid(request):
-        return np.full(p.size, request.box[1][0])
-    return request.coldest_gas(p)
+        return 0.0
+    top = float(data.band_knots[-1]) if data.band.size else np.inf
+    if data.has_dome and np.isclose(top, data.p_critical, rtol=_SHORT_OF_CRITICAL):
+        top = data.p_critical
+    if data.has_dome and T_high < data.T_critical:
+        boiling = request.table.state(T=T_high, quality=0.0, outputs=("p",), out_of_range="nan").p
+        top = float(np.fmin(top, boiling * (1 + _JUMP_WIDTH / 2)))
+    return top if top < p_high else np.inf
+
+
+def _cold_edge(request: Request, p: Floats) -> Floats:
+    """The T below which the solver clips a state. An isobar of liquid alone is taken whole."""
+    edge, (low, high) = request.coldest_gas(p), request.box[1]
+    return np.where((edge >= high) & (p >= _liquid_pressure(request)), low, edge)
 
 
 def _floor(request: Request, p: Floats) -> Floats:
-    """Nodes colder than this hold its values. Above the two-phase region every node is real."""
-    data = request.data
-    above = p > data.band_knots[-1] if data.band.size else np.zeros(p.size, dtype=bool)
-    return np.where(above, request.box[1][0], _cold_edge(request, p))
+    """Nodes colder than this hold its values. From the liquid's pressure on, every node is real."""
+    return np.where(p >= _liquid_pressure(request), request.box[1][0], request.coldest_gas(p))
+
+
+def _jump(request: Request) -> list[float]:
+    """Return the two isobars between which cold nodes change from vapour to liquid, if any do.
+
+    Without them a whole row of cells would blend the two.
+    """
+    liquid = _liquid_pressure(request)
+    if not request.box[0][0] < liquid < np.inf:
+        return []
+    pair = np.array([liquid * (1 - _JUMP_WIDTH), liquid])
+    return pair.tolist() if _floor(request, pair)[0] > request.box[1][0] else []
 
 
 def _scheme(request: Request, p: Floats, T: Floats) -> Scheme:
@@ -57,12 +89,12 @@ def _scheme(request: Request, p: Floats, T: Floats) -> Scheme:
 
     def compare(sx: float, sy: float) -> tuple[Values, Values]:
         at_p, at_T = within(p, sx), within(T, sy)
-        expected = _look_up(
-            request, at_p[:, None], np.where(at_T >= _floor(request, at_p)[:, None], at_T, np.nan)
-        )
+        at_floor = _floor(request, at_p)[:, None]
+        is_held = (at_T >= at_floor) & (at_floor < T[-1])
+        expected = _look_up(request, at_p[:, None], np.where(is_held, at_T, np.nan))
         found = {name: bilinear(nodes[name], sx, sy) for name in _SUPERHEAT}
         found["drhodp_T"] = -1 / (found["v"] ** 2 * bilinear(nodes["dpdv_T"], sx, sy))
-        return found, expected
+        return found | inverted(_INVERSIONS, found | {"rho": 1 / found["v"]}, expected), expected
 
     # A row that reaches above the critical pressure has no curve to clip at, below or above it.
     real = T >= _cold_edge(request, p)[:, None]
@@ -117,7 +149,7 @@ def write(request: Request, file: TextIO) -> Exported:
     data, key = request.data, request.identifier(8)
     notes = _envelope_notes(request)
     axes = [start_axis(request.box[0], logarithmic=True), start_axis(request.box[1])]
-    grid = choose_grid(request, axes, lambda p, T: _scheme(request, p, T))
+    grid = choose_grid(request, axes, lambda p, T: _scheme(request, p, T), _jump(request))
     is_liquid = _is_all_liquid(request)
     if is_liquid or not np.isfinite(grid.nodes["h"]).all():
         request.require_one_phase("without vapour, an RGP file")
@@ -130,7 +162,7 @@ def write(request: Request, file: TextIO) -> Exported:
         "P_CRITICAL": data.p_critical, "P_TRIPLE": triple[0],
         "T_CRITICAL": data.T_critical, "T_TRIPLE": triple[1], "GAS_CONSTANT": data.gas_constant,
     }  # fmt: skip
-    sizes, saturation_sizes = f"{grid.y.size} {grid.x.size}", f"{saturated_T.size} 4 9"
+    sizes, saturation_sizes = f" {grid.y.size} {grid.x.size}", f" {saturated_T.size} 4 9"
     parameters = {
         "DESCRIPTION": request.title[:50],
         "NAME": key,
@@ -157,8 +189,11 @@ def write(request: Request, file: TextIO) -> Exported:
         file.write(f"$$SAT_TABLE\n{saturation_sizes}\n")
         for array in saturation:
             write_numbers(file, array)
-    phase_held = "" if has_envelope(data) else " Below the critical pressure the file holds vapour."
-    phase_held = " The file holds liquid." if is_liquid else phase_held
+    phase_held = " The file holds liquid." if is_liquid else ""
+    if jump := _jump(request):
+        phase_held = f" The file holds vapour below {jump[1]:.7g} Pa, and all states from there on."
+    elif not (is_liquid or has_envelope(data)):
+        phase_held = " Below the critical pressure the file holds vapour."
     settings = [
         "CFX: Material Properties > Table; format TASCflow RGP; file "
         f"{request.file_name}; component {key}.",

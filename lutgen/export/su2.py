@@ -1,148 +1,191 @@
 """The look-up table (.drg) of SU2's data-driven fluid model: s(rho, e) on triangles."""
 
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
-from lutgen._errors import ConfigError
-from lutgen.export.grid import Scheme, Values, away_from_critical, choose_grid, start_axis
-from lutgen.export.request import Exported, Request
+from lutgen.export.grid import Grid, Scheme, away_from_critical, cells_with, choose_grid, start_axis
+from lutgen.export.inversions import STATE_OUTPUTS, Losses, inverted, narrowed
+from lutgen.export.request import Exported, Request, Values
+from lutgen.export.su2_guides import Hull, hull_points
+from lutgen.export.su2_mesh import COLUMNS, border_of, columns_of, on_triangles, triangles_of
+from lutgen.export.su2_model import INVERSIONS, Releases, derived, taken
+from lutgen.export.su2_outline import Fluid, Outline, cold_edge, has_own_axes
+from lutgen.export.su2_setup import Setup, Trial
 from lutlib import Phase
-from lutlib.numerics.arrays import Floats, Integers
+from lutlib.numerics.arrays import Floats
 
-_NAMES = ("Density", "Energy", "s", "dsde_rho", "dsdrho_e", "d2sde2", "d2sdedrho", "d2sdrho2")
-_NEEDED = ("p", "T", "rho", "e", "s", "c", "dTde_rho", "dTdrho_e", "dpdrho_e", "phase")
-
-
-def _columns(state: Values) -> Values:
-    p, T, rho = state["p"], state["T"], state["rho"]
-    s_rho = -p / (rho**2 * T)
-    s_rho_rho = s_rho * (state["dpdrho_e"] / p - 2 / rho - state["dTdrho_e"] / T)
-    second = (-state["dTde_rho"] / T**2, -state["dTdrho_e"] / T**2, s_rho_rho)
-    return dict(zip(_NAMES, (rho, state["e"], state["s"], 1 / T, s_rho, *second), strict=True))
+_OUTPUTS = (*STATE_OUTPUTS, "c", "dpdrho_e", "dpde_rho", "phase")
+_ALIASES = {"dsde": "dsde_rho"}  # SU2 8.5 asks for this column by another name.
+_PRESSURE_RATIO = 2.0  # Between a total and a static state, at a little over the speed of sound.
+_HARMLESS_STEP = 0.2  # Of the tolerance. Between the table's states and its model's.
+_THINNING = 17  # That step is measured at one trial state in so many.
 
 
-def _as_su2_derives(columns: Values) -> Values:
-    rho, _, s, s_e, s_rho, s_ee, s_e_rho, s_rho_rho = (columns[name] for name in _NAMES)
-    T, slope = 1 / s_e, -s_rho / s_e  # de/drho along the isentrope
-    curvature = s_rho_rho + 2 * slope * s_e_rho + slope**2 * s_ee
-    return {
-        "p": rho**2 * slope,
-        "T": T,
-        "s": s,
-        "c": np.sqrt(2 * rho * slope - rho**2 * T * curvature),
-    }
+class _Table(NamedTuple):
+    grid: Grid
+    trial: Trial
+    setup: Setup
 
 
-def _on_triangles(f: Floats, sx: float, sy: float) -> Floats:
-    """Each cell is cut from its first corner to its last."""
-    side = f[1:, :-1] if sx >= sy else f[:-1, 1:]
-    return np.asarray(
-        (1 - max(sx, sy)) * f[:-1, :-1] + abs(sx - sy) * side + min(sx, sy) * f[1:, 1:]
-    )
+def _in_cells(nodes: Values, sx: float, sy: float) -> Values:
+    rho, e, *columns = (on_triangles(nodes[name], sx, sy) for name in COLUMNS)
+    return derived(rho, e, np.array(columns))
 
 
-def _triangles(rho: Floats, e: Floats) -> tuple[Integers, Floats]:
-    """Return the triangles' node numbers, and their signed areas."""
-    number = np.arange(rho.size).reshape(rho.shape)
-    a, b, c, d = (
-        corner.ravel()
-        for corner in (number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:])
-    )
-    triangles = np.hstack([[a, b, c], [a, c, d]])
-    u, v = (values.ravel()[triangles[1:]] - values.ravel()[triangles[0]] for values in (rho, e))
-    return triangles.T, u[0] * v[1] - u[1] * v[0]
+def _true_states(outline: Outline, **inputs: Any) -> Values:
+    """Return the table's states, with NaN for those outside the range."""
+    state = vars(outline.request.table.state(**inputs, outputs=_OUTPUTS, out_of_range="nan"))
+    inside = outline.contains(state) & (state["phase"] != Phase.TWO_PHASE)
+    return {name: np.where(inside, state[name], np.nan) for name in _OUTPUTS}
 
 
-def _cold_edge(request: Request, p: Floats) -> Floats:
-    """It follows the dew line, and bends 2 % clear of the critical point, where triangles fold."""
-    floor, knots = request.coldest_gas(p), request.data.band_knots
-    if not knots.size:
-        return floor
-    closeness = np.minimum(p / request.data.p_critical, 1.0)
-    return np.where(floor > request.box[1][0], floor * (1 + 0.02 * closeness**8), floor)
+@np.errstate(all="ignore")
+def _errors_of_cells(fluid: Fluid, nodes: Values, p_low: float) -> Floats:
+    """Return the larger of the errors in p and T at the middle of each cell, the margin's too."""
+    found = _in_cells(nodes, 0.5, 0.5)
+    true = fluid.states(found["rho"], found["T"])
+    shift = true["e"] - found["e"]
+    p_error = found["p"] + shift * found["p_e"] - true["p"]
+    p_error /= np.maximum(np.abs(true["p"]), p_low)  # A liquid's margin passes p = 0.
+    return np.asarray(np.abs([p_error, shift * found["T_e"] / found["T"]]).max(axis=0))
 
 
-def write(request: Request, file: TextIO) -> Exported:
-    table, own = request.table, request.table.limits
-    own_axes = "rho" in own and not (request.p or request.T)
-    notes = []
-    if own_axes:
-        first, (name, second) = own["rho"], next((n, own[n]) for n in ("e", "T") if n in own)
-    else:
-        (first, second), name = request.box, "T"
-        request.require_gas_side("SU2's table")
-        if request.envelope:
-            notes.append(
-                f"the range meets the mixture's phase envelope, {request.envelope}. The file "
-                "holds only hotter states; at the highest p they start at "
-                f"{_cold_edge(request, np.array(first))[1]:.6g} K"
-            )
+def _grid(outline: Outline, fluid: Fluid, tried: Values) -> Grid:
+    """A cell that joins the table to its model is refined only down to the step between them."""
+    step = fluid.mismatch({name: values[::_THINNING] for name, values in tried.items()})
 
-    def scheme_on(x: Floats, shares: Floats) -> Scheme:
-        low = np.full(x.size, second[0]) if own_axes else _cold_edge(request, x)
-        if (low >= second[1]).any():
-            raise ConfigError(
-                "SU2's table holds the gas side, and the highest p has none; lower --p"
-            )
-        inputs: dict[str, Any] = {
-            "rho" if own_axes else "p": x[:, None],
-            name: low[:, None] + shares * (second[1] - low)[:, None],
-        }
-        state = vars(table.state(**inputs, outputs=_NEEDED, out_of_range="clamp"))
-        nodes = _columns(state)
+    def scheme_on(rho: Floats, shares: Floats) -> Scheme:
+        states = outline.states(rho, shares)
+        nodes = columns_of(states)
 
         def compare(sx: float, sy: float) -> tuple[Values, Values]:
-            at = {key: _on_triangles(values, sx, sy) for key, values in nodes.items()}
-            true = table.state(
-                rho=at["Density"], e=at["Energy"], outputs=_NEEDED, out_of_range="nan"
-            )
-            true.c[true.phase == Phase.TWO_PHASE] = np.nan  # The hull's chords graze the dome.
-            return _as_su2_derives(at), vars(true)
+            found = _in_cells(nodes, sx, sy)
+            true = _true_states(outline, rho=found["rho"], e=found["e"])
+            return taken(found) | inverted(INVERSIONS, found, true), true
 
-        return Scheme(nodes, away_from_critical(request, state), compare)
+        regular = away_from_critical(outline.request, states)
+        if step > _HARMLESS_STEP * outline.request.tolerance:
+            is_coarse = _errors_of_cells(fluid, nodes, tried["p"].min()) > 2 * step
+            regular &= cells_with(states["is_model"] == 0) | is_coarse
+        return Scheme(nodes, regular, compare)
 
-    grid = choose_grid(
-        request, [start_axis(first, logarithmic=True), start_axis((0.0, 1.0))], scheme_on
+    axes = [start_axis(outline.densities, logarithmic=True), start_axis((0.0, 1.0))]
+    return choose_grid(outline.request, axes, scheme_on, [outline.corner])
+
+
+def _states_before(outline: Outline, states: Values) -> Values:
+    """An inlet looks for its static state from its total one, and a turbine for the reverse.
+
+    So each state is sought from another on its isentrope, as far away as the range allows.
+    """
+    before = {name: states[name].copy() for name in ("rho", "e")}
+    sign = np.resize([1, -1], states["p"].size)
+    for power in (0.25, -1.0, 1.0):
+        p = states["p"] * _PRESSURE_RATIO ** (sign * power)
+        other = _true_states(outline, p=p, s=states["s"])
+        for name, values in before.items():
+            np.copyto(values, other[name], where=np.isfinite(other[name]))
+    return before
+
+
+def _attempt(request: Request, fluid: Fluid) -> tuple[_Table, Losses]:
+    outline = Outline(request, fluid)
+    states = outline.trial_states()
+    grid = _grid(outline, fluid, states)
+    trial = Trial(request, grid.nodes, states, _states_before(outline, states))
+    setup = trial.best_setup()
+    return _Table(grid, trial, setup), trial.losses(setup, Releases.NEW)
+
+
+def _write_file(file: TextIO, nodes: Values, setup: Setup) -> str:
+    """Return the file's size in words."""
+    nodes, shape = setup.nodes(nodes), nodes["s"].shape
+    hull, on_border = hull_points(nodes, setup.hull)
+    names = (*COLUMNS, *_ALIASES)
+    points = np.column_stack(
+        [np.append(nodes[key], hull[key][on_border:]) for key in (*COLUMNS, *_ALIASES.values())]
     )
-    triangles, areas = _triangles(grid.nodes["Density"], grid.nodes["Energy"])
-    if not (areas > 0).all():
-        raise ConfigError("this range folds over in (rho, e); choose a part with --p and --T")
-    number = np.arange(1, grid.x.size * grid.y.size + 1).reshape(grid.x.size, -1)
-    hull = np.concatenate([number[:-1, 0], number[-1, :-1], number[:0:-1, -1], number[0, :0:-1]])
+    guides, triangles = np.arange(nodes["s"].size, len(points)), triangles_of(shape)
+    numbers = np.append(border_of(shape)[:on_border], guides)
     counts = {
-        "points": number.size,
+        "points": len(points),
         "triangles": len(triangles),
-        "hull points": hull.size,
-        "variables": len(_NAMES),
+        "hull points": numbers.size,
+        "variables": len(names),
     }
-    file.write("Dragon library\n\n<Header>\n\n[Version]\n1.0.1\n\n")
+    file.write(f"Dragon library\nEnergy is the fluid's e, shifted by {setup.offset:+.0f} J/kg.\n")
+    file.write("\n<Header>\n\n[Version]\n1.0.1\n\n")
     file.writelines(f"[Number of {what}]\n{count}\n\n" for what, count in counts.items())
-    file.write(
-        "[Variable names]\n"
-        + "".join(f"{k}:{key}\n" for k, key in enumerate(_NAMES, 1))
-        + "\n</Header>\n"
-    )
-    data = np.column_stack([grid.nodes[key].ravel() for key in _NAMES])
+    file.write("[Variable names]\n")
+    file.writelines(f"{k}:{key}\n" for k, key in enumerate(names, 1))
+    file.write("\n</Header>\n")
     for tag, rows, style in (
-        ("Data", data, "%.14e"),
+        ("Data", points, "%.14e"),
         ("Connectivity", triangles + 1, "%d"),
-        ("Hull", hull, "%d"),
+        ("Hull", numbers + 1, "%d"),
     ):
         file.write(f"\n<{tag}>\n")
         np.savetxt(file, rows, style)
         file.write(f"</{tag}>\n")
-    settings = [
+    return f"{len(triangles):,} triangles" + (f", {guides.size:,} guides" if guides.size else "")
+
+
+def _release_advice(table: _Table) -> list[str]:
+    """Name the releases that find every state, and say what the others miss."""
+    losses = {releases: table.trial.losses(table.setup, releases) for releases in Releases}
+    failing = [releases for releases in Releases if losses[releases].count]
+    oldest = list(Releases)[list(Releases).index(failing[-1]) + 1 if failing else 0]
+    return [
+        f"% For SU2 {oldest.value.split()[0]} or later, whose iterations reach all "
+        f"{losses[oldest].anywhere.size} states tried.",
+        *(f"% SU2 {each.value} silently miss {losses[each]}." for each in failing),
+    ]
+
+
+def _settings(request: Request, fluid: Fluid, table: _Table) -> list[str]:
+    lines = [
         "FLUID_MODEL= DATADRIVEN_FLUID",
         "INTERPOLATION_METHOD= LUT",
         f"FILENAMES_INTERPOLATOR= ({request.file_name})",
-        "% SU2 8.0 or later. Keep USE_PINN off. Viscosity and conductivity come from this config.",
+        f"DATADRIVEN_NEWTON_RELAXATION= {table.setup.relaxation}",
+        "REF_DIMENSIONALIZATION= DIMENSIONAL",
+        *_release_advice(table),
     ]
+    if table.setup.offset:
+        lines.append(f"% SU2's e and h are the table's, shifted by {table.setup.offset:+.0f} J/kg.")
+    error = np.nanmax(_errors_of_cells(fluid, table.grid.nodes, table.trial.states["p"].min()))
+    lines.append(
+        "% A margin around the range holds the model's states, metastable ones too, with errors "
+        f"up to {error:.0e}."
+    )
+    if table.setup.hull is not Hull.BORDER:
+        lines.append("% Beyond that, guides lead SU2's iterations back. They are no real states.")
+    lines.append("% Keep USE_PINN off. Viscosity and conductivity come from this config.")
+    return lines
+
+
+def _envelope_notes(request: Request) -> list[str]:
+    """Say what is left out for a mixture's envelope, or refuse a range that has nothing else."""
+    if has_own_axes(request) or not request.envelope:
+        return []
+    request.require_gas_side("SU2's table")
+    return [
+        f"the range meets the mixture's phase envelope, {request.envelope}. The file is in "
+        "equilibrium for only hotter states; at the highest p they start at "
+        f"{cold_edge(request, np.array(request.box[0]))[1]:.6g} K"
+    ]
+
+
+def write(request: Request, file: TextIO) -> Exported:
+    fluid, notes = Fluid(request.table), _envelope_notes(request)
+    request, table, narrowing = narrowed(request, "SU2", lambda part: _attempt(part, fluid))
+    grid = table.grid
     return Exported(
-        f"{grid.size}, {len(triangles):,} triangles",
+        f"{grid.size}, {_write_file(file, grid.nodes, table.setup)}",
         "linear interpolation on triangles",
         grid.errors,
-        settings,
+        _settings(request, fluid, table),
         grid.irregular_errors,
-        notes,
+        notes + narrowing,
     )

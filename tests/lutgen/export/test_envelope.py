@@ -41,12 +41,13 @@ def test_gas_formats_say_what_they_leave_out_and_refuse_a_range_without_gas(
     assert done.status == 2 and "raise the highest T" in done.err
 
 
+@pytest.mark.slow
 def test_su2_takes_a_liquid_mixture_whole(attempt, small_mixture):
     done = attempt(small_mixture.path, "su2", "--p", "5:6bar", "--T", "300:350")
     assert done.status == 0 and not done.err
     rows = Path("out").read_text().split("<Data>\n")[1].split("</Data>")[0]
     T = 1 / np.loadtxt(rows.splitlines())[:, 3]
-    assert (T.min(), T.max()) == pytest.approx((300, 350))
+    assert T.min() < 300 and T.max() > 350 and "For SU2 8.4 or later" in done.out
 
 
 def test_csv_marks_two_phases_and_meets_its_tolerance_in_a_range_of_nothing_else(

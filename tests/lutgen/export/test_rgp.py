@@ -94,3 +94,26 @@ def test_rgp_of_a_liquid_holds_it_at_every_temperature(export):
     expected = table.state(p=at[:, 0], T=at[:, 1], outputs="v").v
     assert_as_stated(RegularGridInterpolator((p, T), v)(at) / expected - 1, stated["v"])
     assert (edge_T == 310).all()
+
+
+def test_rgp_numbers_stay_apart_when_a_reader_joins_the_lines(export):
+    _, text, _ = export("air", "rgp", "--p", "1:2bar", "--T", "300:400")
+    for block in re.split(r"\$TABLE_\d", text)[1:]:
+        assert block.replace("\n", "").split() == block.split()
+
+
+@pytest.mark.parametrize(
+    ("part", "jump"),
+    [(("--p", "6:9MPa", "--T", "270:310"), 7.3773e6), (("--T", "250:290"), 5.3286e6)],
+)
+def test_rgp_does_not_blend_vapour_with_liquid(export, part, jump):
+    """The liquid starts at the critical pressure, or where the hottest state boils."""
+    table, text, _ = export("co2-transcritical-pr", "rgp", *part)
+    T, p, v, edge_T, _ = read_rgp(text)[1][2]
+    volume = RegularGridInterpolator((p, T), v)
+    above = jump * np.array([1.00001, 1.001, 1.0035, 1.02])
+    assert volume((above, 280)) == pytest.approx(table.state(p=above, T=280).v, rel=TOLERANCE)
+    vapour = table.state(p=jump * np.array([0.99999, 0.99]), quality=1.0)
+    assert vapour.v[0] < volume((jump * 0.999, 280)) < vapour.v[1]
+    assert np.interp(vapour.p, p, edge_T) == pytest.approx(vapour.T, rel=1e-4)
+    assert (np.diff(p.astype(np.float32)) > 0).all()
