@@ -32,6 +32,7 @@ bench: .venv/test-installed
 	$(BIN)/python benchmarks/regions.py
 	$(BIN)/python benchmarks/two_phase.py
 	$(BIN)/python benchmarks/builds.py
+	$(BIN)/python benchmarks/openfoam.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

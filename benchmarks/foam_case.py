@@ -104,7 +104,7 @@ class Case:
         (self.folder / file).write_text(text.replace(old, new))
 
     def start_with(self, name: str, value: object, **patches: str) -> None:
-        """Write a uniform first field. Patches that are not named have a zero gradient."""
+        """Write a first field, from a value or an array. Unnamed patches have a zero gradient."""
         conditions = "".join(
             f"{patch} {{ value $internalField; type {text}; }}\n"
             for patch, text in ({'".*"': "zeroGradient"} | patches).items()
@@ -112,7 +112,7 @@ class Case:
         kind = "volVectorField" if name == "U" else "volScalarField"
         (self.folder / "0.orig" / name).write_text(
             f"FoamFile {{ version 2.0; format ascii; class {kind}; object {name}; }}\n"
-            f"dimensions [{DIMENSIONS[name]} 0 0 0];\ninternalField uniform {value};\n"
+            f"dimensions [{DIMENSIONS[name]} 0 0 0];\ninternalField {entry_of(value)};\n"
             f'boundaryField\n{{\n{conditions}#includeEtc "caseDicts/setConstraintTypes"\n}}\n'
         )
 
@@ -143,6 +143,13 @@ class Case:
         return _numbers(
             re.split(r"\n\d+\n", self.text("constant/polyMesh/points"))[1].split("//")[0]
         )
+
+
+def entry_of(value: object) -> str:
+    """One value for all cells or faces, or an array of scalars, as OpenFOAM reads it."""
+    if isinstance(value, np.ndarray):
+        return f"nonuniform List<scalar> {len(value)} ({' '.join(map(str, value))})"
+    return f"uniform {value}"
 
 
 def _numbers(text: str) -> Floats:

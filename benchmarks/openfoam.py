@@ -13,12 +13,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from foam_case import Case, Plugin
+from foam_case import Case, Plugin, entry_of
 from timing import shipped_table
 
 TABLE = "co2-transcritical"
 CELLS_ALONG, CELLS_ACROSS = 400, 50
-STEPS, WARM_UP, ROUNDS = 60, 10, 7
+STEPS, WARM_UP, ROUNDS = 50, 10, 7
+SWEEPS = 2  # Of each linear solver; fewer than most runs need, which makes the thermo weigh more.
 TIME_STEP = 2e-8  # s; about a tenth of the time that sound takes to cross a cell.
 
 # CO2 in OpenFOAM's own terms. The NASA coefficients are GRI-Mech 3.0's for 200 to 1000 K.
@@ -48,22 +49,32 @@ STOCK_MODELS = {
         PRESSURE_BASED: "transport sutherland; thermo hConst;",
     },
 }
+WET = "wetTable"
 SOLVERS = ("rhoCentralFoam", "rhoPimpleFoam", "rhoSimpleFoam")
 
 
 def prepare(plugin: Plugin, folder: Path, table: Path, solver: str) -> Case:
-    """CO2 at 12 MPa and 450 K flows through the nozzle at 10 m/s, past a wall at 460 K."""
+    """CO2 flows through the nozzle at 10 m/s, past a wall at 560 K.
+
+    T rises across the flow from 380 to 560 K, so that the look-ups spread over the table. In time,
+    p also falls along it from 18 to 12 MPa; a steady solver would not survive that start.
+    """
     case = plugin.case("nozzle", folder, table)
     (folder / "system" / "setFieldsDict").unlink()
     case.set("constant/thermophysicalProperties", inviscid="false")
     case.set("system/blockMeshDict", cellsAlong=CELLS_ALONG, cellsAcross=CELLS_ACROSS)
-    case.start_with("p", 12e6, outlet="fixedValue")
-    case.start_with("T", 450, inlet="fixedValue", wall="fixedValue; value uniform 460")
+    steady = solver == "rhoSimpleFoam"
+    p, T = np.meshgrid(
+        np.linspace(12e6 if steady else 18e6, 12e6, CELLS_ALONG),
+        np.linspace(380, 560, CELLS_ACROSS),
+    )
+    case.start_with("p", p.ravel(), outlet="fixedValue; value uniform 12e6")
+    inlet = f"fixedValue; value {entry_of(T[:, 0])}"
+    case.start_with("T", T.ravel(), inlet=inlet, wall="fixedValue; value uniform 560")
     case.start_with("U", "(10 0 0)", inlet="fixedValue", wall="noSlip")
     case.set("system/controlDict", application=solver, deltaT=TIME_STEP)
     case.set("system/controlDict", endTime=STEPS * TIME_STEP, writeInterval=2 * STEPS)
 
-    steady = solver == "rhoSimpleFoam"
     bounded = "bounded" if steady else ""
     case.set(
         "system/fvSchemes",
@@ -71,9 +82,8 @@ def prepare(plugin: Plugin, folder: Path, table: Path, solver: str) -> Case:
         divSchemes=f'{{ default Gauss linear; "div.phi,.*" {bounded} Gauss upwind; }}',
         snGradSchemes="{ default corrected; }",
     )
-    for method, sweeps in (("symGaussSeidel", 2), ("DIC", 10)):
-        fixed = f"{method}; minIter {sweeps}; maxIter {sweeps}"
-        case.replace("system/fvSolution", f"{method}; tolerance 1e-12", fixed)
+    case.replace("system/fvSolution", "tolerance 1e-12", f"minIter {SWEEPS}; maxIter {SWEEPS}")
+    case.replace("system/fvSolution", "PCG; preconditioner DIC", "GAMG; smoother DIC")
     case.set(
         "system/fvSolution",
         PIMPLE="{ nCorrectors 2; }",
@@ -90,6 +100,14 @@ def use_stock_model(case: Case, model: str) -> None:
     parts = f"{kind} {STOCK_MODELS[model][kind]} equationOfState {model};"
     package = f"{{ {parts} mixture pureMixture; specie specie; }}"
     case.set("constant/thermophysicalProperties", thermoType=package, mixture=_MIXTURE)
+
+
+def make_wet(case: Case) -> None:
+    """Give every cell two phases, where the rule for transport needs two more look-ups."""
+    case.start_with("p", 4e6, outlet="fixedValue")
+    case.start_with("T", 280, inlet="fixedValue")
+    case.start_with("quality", 0.5, inlet="fixedValue")
+    case.start_with("U", "(1 0 0)", inlet="fixedValue", wall="noSlip")  # Sound is slow here.
 
 
 def step_time(case: Case) -> float:
@@ -112,11 +130,13 @@ def main(folder: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             cases = {
                 side: prepare(plugin, Path(scratch, side), folder / f"{TABLE}.nc", solver)
-                for side in ("table", *STOCK_MODELS)
+                for side in ("table", *STOCK_MODELS, WET)
             }
             for side, case in cases.items():
                 if side in STOCK_MODELS:
                     use_stock_model(case, side)
+                elif side == WET:
+                    make_wet(case)
                 case.run()
             times = np.array([[step_time(case) for case in cases.values()] for _ in range(ROUNDS)])
         for side, own, ratios in zip(cases, times.T, (times[:, :1] / times).T, strict=True):

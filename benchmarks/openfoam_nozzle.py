@@ -96,12 +96,11 @@ def main(picture: str = "nozzle.png") -> None:
         nozzle = Nozzle.read(case)
         choked = gasdynamics.choked_mass_flow(engine, reservoir, THROAT * DEPTH)
         isentrope = nozzle.isentrope(engine, reservoir)
-        print(
-            f"mass flow, in any section: {np.abs(nozzle.mass_flows() / choked - 1).max():.2%} off"
-        )
-        print(
-            f"centre-line p: {np.abs(nozzle.cells('p')[0] - isentrope).max() / reservoir.p:.2%} of p0"
-        )
+        flow_errors = np.abs(nozzle.mass_flows() / choked - 1)
+        p_error = np.abs(nozzle.cells("p")[0] - isentrope).max() / reservoir.p
+        at_throat = flow_errors[nozzle.heights.argmin()]
+        print(f"mass flow: {at_throat:.2%} off at the throat, and at most {flow_errors.max():.2%}")
+        print(f"centre-line p: at most {p_error:.2%} of p0 off")
         draw(nozzle, table, isentrope, picture)
 
 

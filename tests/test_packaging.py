@@ -25,7 +25,7 @@ sys.modules.update(dict.fromkeys(["CoolProp", "chemicals", "distributed"]))
 import lutlib
 from lutgen.cli.main import main
 assert lutlib.__file__.startswith(sys.argv[1])
-for command in ("init air", "build air.toml -o air.nc", "report air.nc", "sdk lut"):
+for command in ("init air", "build air.toml -o air.nc", "report air.nc", "sdk lut --openfoam"):
     assert main(command.split()) == 0
 """
 
@@ -49,6 +49,11 @@ def test_the_wheel_runs_the_main_job(tmp_path):
         (site / name).exists()
         for name in ("lutlib/py.typed", "lutgen/py.typed", "lutgen/reports/page.html")
     )
-    assert {path.name for path in (work / "lut").iterdir()} == {
+    assert {path.name for path in (work / "lut").glob("*.*")} == {
         path.name for path in (ROOT / "lutlib" / "kernel").glob("*.*")
     }
+    plugin = site / "lutgen" / "openfoam"
+    assert {path.relative_to(plugin) for path in plugin.rglob("*")} == {
+        path.relative_to(ROOT / "openfoam") for path in (ROOT / "openfoam").rglob("*")
+    }
+    assert os.access(work / "lut" / "openfoam" / "build-debian.sh", os.X_OK)

@@ -12,7 +12,7 @@ from lutgen._files import shipped_folder, write_text
 _SUFFIXES = (".c", ".h", ".f90", ".txt")
 _KERNEL = Path(lutlib.__file__).parent / "kernel"
 _EXECUTABLE = stat.S_IXUSR | stat.S_IXGRP | stat.S_IXOTH
-# wmake's list of sources, within the plug-in. It names the library, and so shows whose folder it is.
+# wmake's list of sources, in the plug-in. It names the library, and so shows whose folder it is.
 _SOURCE_LIST = Path("Make", "files")
 
 

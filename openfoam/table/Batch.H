@@ -7,6 +7,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "DynamicList.H"
 #include "realgas_lut.h"
 #include "scalarField.H"
 
@@ -38,6 +39,23 @@ class Batch {
     bool hasAnswer(const label i) const { return status(i) < RGL_OUT_OF_RANGE; }
     label count(const rgl_status status) const {
         return label(std::count(statuses_.begin(), statuses_.end(), status));
+    }
+
+    // Make state i that of another batch, which has the same properties.
+    void copyState(const label i, const Batch &other, const label from) {
+        statuses_[i] = other.statuses_[from];
+        for (size_t column = 0; column < properties_.size(); ++column) {
+            values_[column * size() + i] = other.values_[column * other.size() + from];
+        }
+    }
+
+    // The states without an answer.
+    labelList unanswered() const {
+        DynamicList<label> found;
+        for (label i = 0; i < size(); ++i) {
+            if (!hasAnswer(i)) found.append(i);
+        }
+        return labelList(std::move(found));
     }
 
     // A view of the column of a property that was asked for.

@@ -83,10 +83,7 @@ int Table::lookUp(const Inputs &inputs, Batch &batch) const {
     const int largest = batch.fill(table_.get(), inputs.pair, inputs.first, inputs.second, options);
     if (largest >= RGL_BAD_ARGUMENT) stop(inputs, 0, rgl_status_text(largest));
     if (largest >= RGL_OUT_OF_RANGE) {
-        DynamicList<label> failed;
-        forAll(batch, i) {
-            if (!batch.hasAnswer(i)) failed.append(i);
-        }
+        const labelList failed = batch.unanswered();
         const std::string share = std::to_string(failed.size()) + " of " +
                                   std::to_string(batch.size()) + " states have no answer";
         const std::string reason = rgl_status_text(batch.status(failed.first()));
@@ -109,12 +106,24 @@ void Table::stop(const Inputs &inputs, const label i, const std::string &problem
     message << exit(FatalError);
 }
 
+// A table's range may be given in its mesh's own variables. Its p and T are then the model's
+// limits.
 void Table::describeRange(Ostream &message) const {
     const rgl_data_1 &held = data();
-    if (held.p_max < VGREAT && held.T_max < VGREAT) {
-        message << "p from " << held.p_min << " to " << held.p_max << " Pa and T from "
-                << held.T_min << " to " << held.T_max << " K";
+    const auto span = [&](const Label &variable, const scalar low, const scalar high) {
+        message << variable.name << " from " << low << " to " << high << variable.unit;
+    };
+    const std::pair<Label, Label> limits = labelsOf(RGL_P_T), axes = labelsOf(rgl_pair(held.mesh));
+    span(limits.first, held.p_min, held.p_max);
+    message << " and ";
+    span(limits.second, held.T_min, held.T_max);
+    if (held.mesh == RGL_P_T) return;
+    message << ", within ";
+    if (held.mesh == RGL_RHO_E) {
+        span(axes.first, held.x[0], held.x[held.x_nodes - 1]);
+        message << " and ";
     }
+    span(axes.second, held.y[0], held.y[held.y_nodes - 1]);
 }
 
 // From (rho, e) or (p, h), nobody sees which limit was passed. The clamped state shows it.

@@ -54,7 +54,7 @@ void Fluid::nameSupercriticalQuality() {
     const UList<scalar> rho = batch_[RGL_RHO];
     const scalar criticalDensity = table_.data().rho_critical;
     forAll(quality, i) {
-        if (std::isnan(quality[i])) quality[i] = rho[i] > criticalDensity ? 0 : 1;
+        if (std::isnan(quality[i])) quality[i] = std::isgreater(rho[i], criticalDensity) ? 0 : 1;
     }
 }
 

@@ -16,8 +16,9 @@ namespace realGas {
 //   viscosity     the harmonic mean by mass, which is McAdams's rule
 //   conductivity  the mean by volume
 //
-// Each is continuous at both sides. A mixture's table may hold one side only, which then stands
-// for both. Returns the number of such states. The batch must have p and the quality.
+// Each is continuous at both sides. A mixture's table may not hold a side at that pressure. The
+// side is then taken at the same temperature, or failing that the other side stands for both.
+// Returns the number of such states. The batch must have p, T, the phase and the quality.
 label applyTwoPhaseRule(const Table &table, const Inputs &inputs, Batch &batch, bool viscous);
 
 } // namespace realGas

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from openfoam_nozzle import DEPTH
+from support import config
 
 pytestmark = pytest.mark.slow
 HALF_GAP = 0.1e-3  # m, of the channel
@@ -39,16 +40,39 @@ def test_a_gently_heated_channel_has_the_textbook_friction_and_nusselt_number(fo
     assert nusselt == pytest.approx(140 / 17, rel=0.005)  # Between plates, at a uniform heat flux.
 
 
-def test_two_phases_enter_by_their_quality_and_flow_with_mcadams_viscosity(foam):
+def test_two_phases_enter_by_their_quality_and_follow_the_rule_for_transport(foam):
     case = foam("heatedChannel", "co2-transcritical")
     case.start_with("p", 4e6, outlet="fixedValue")
-    case.start_with("T", 280, inlet="fixedValue")
-    case.start_with("quality", 0.3, inlet="fixedValue")
+    case.start_with("T", 280, inlet="fixedValue", heater="fixedGradient; gradient uniform 100")
+    case.start_with("quality", 0.3, inlet="fixedValue", outlet="calculated")
     case.set("system/controlDict", endTime=200, writePrecision=15)
     case.run()
-    assert case.field("quality") == pytest.approx(0.3, abs=1e-4)
+    assert case.field("quality")[0] == pytest.approx(0.3, abs=1e-5)
     assert case.field("T") == pytest.approx(co2("T", 4e6, "Q", 0), abs=1e-3)
     mcadams = 1 / (0.3 / co2("V", 4e6, "Q", 1) + 0.7 / co2("V", 4e6, "Q", 0))
+    assert viscosity_from_poiseuille(case, 0.02) == pytest.approx(mcadams, rel=0.005)
+
+    void = 0.3 * co2("D", 4e6, "Q", 0.3) / co2("D", 4e6, "Q", 1)
+    by_volume = void * co2("L", 4e6, "Q", 1) + (1 - void) * co2("L", 4e6, "Q", 0)
+    rise = co2("H", 4e6, "Q", case.field("quality", "outlet")) - co2("H", 4e6, "Q", 0.3)
+    heat = case.field("phi", "outlet") @ rise
+    assert heat == pytest.approx(by_volume * 100 * 20e-3 * DEPTH, rel=0.01)
+
+
+def test_a_mixtures_bubble_point_beyond_the_table_is_taken_at_the_same_temperature(
+    foam, built_once
+):
+    mixture = {"pentane": 0.5, "octane": 0.5}
+    cut = built_once("cut-envelope", config("pr", mixture, "ph", p=(2e5, 6e5), T=(385, 480)))
+    assert cut.engine.saturation(p=2.5e5).liquid.T < 385
+    case = foam("heatedChannel", cut.path)
+    case.start_with("p", 2.5e5, outlet="fixedValue")
+    case.start_with("T", 390, inlet="fixedValue")
+    case.set("system/controlDict", endTime=200)
+    assert "reduced accuracy in" in case.run()
+    x = cut.engine.state(p=2.5e5, T=390).quality
+    liquid, vapour = cut.engine.state(T=390, quality=0), cut.engine.state(p=2.5e5, quality=1)
+    mcadams = 1 / (x / vapour.viscosity + (1 - x) / liquid.viscosity)
     assert viscosity_from_poiseuille(case, 0.02) == pytest.approx(mcadams, rel=0.005)
 
 

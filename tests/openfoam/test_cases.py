@@ -41,7 +41,6 @@ def test_shock_tubes_converge_on_the_exact_solution(foam, shipped, solver, T_lef
         case.set("0.orig/T", internalField=f"uniform {T_right}")
         assert re.search("trapping enabled", case.run())
         errors.append(np.abs(case.field("rho") / expected - 1).mean())
-    print("mean density errors:", errors)
     assert errors[0] > errors[1] > errors[2] and errors[2] <= bound
 
 
@@ -74,7 +73,6 @@ def test_the_heated_channel_closes_its_energy_balance(foam, solver):
     gained = flow @ (
         PropsSI("H", "P", 8e6, "T", T, "CO2") - PropsSI("H", "P", 8e6, "T", 295, "CO2")
     )
-    print("gained over supplied:", gained / (15000 * 20e-3 * 1e-3))
     assert gained == pytest.approx(15000 * 20e-3 * 1e-3, rel=0.005)
     inflow = PropsSI("D", "P", 8e6, "T", 295, "CO2") * 0.02 * 0.1e-3 * 1e-3
     assert flow.sum() == pytest.approx(inflow, rel=0.005)
@@ -89,7 +87,6 @@ def test_the_flashing_tube_rests_where_the_isentrope_meets_saturation(foam, solv
     saturation = brentq(lambda p: PropsSI("S", "P", p, "Q", 0, "CO2") - s, 2e6, 7e6)
     x, p, quality = (np.arange(400) + 0.5) / 400 - 0.5, case.field("p"), case.field("quality")
     plateau = (x > -0.25) & (x < -0.06)  # Between the liquid's wave and the boiling one.
-    print("plateau:", np.abs(p[plateau] / saturation - 1).max())
     assert p[plateau] == pytest.approx(saturation, rel=0.02)
 
     assert quality[0] == 0 and quality[-1] == 1

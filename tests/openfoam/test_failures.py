@@ -49,6 +49,12 @@ def test_clamping_is_asked_for_and_counted_over_all_ranks(tube, solver):
     assert totals[1] == totals[0]
 
 
+def test_the_range_of_a_table_in_rho_and_e_is_named(tube, built_once):
+    settings = config("pr", {"N2": 1}, "rhoe", rho=(1, 30), e=(2e5, 6e5))
+    log = failure(tube(built_once("rho-e-box", settings).path, (4e6, 300), (1e6, 300)))
+    assert re.search("Range: .*rho from 1 to 30 kg/m3 and e from 200000 to 600000 J/kg", log)
+
+
 def test_reduced_accuracy_is_counted(tube):
     log = tube("co2-transcritical-pr", (7.39e6, 304.2), (7.39e6, 304.2)).run()
     assert "reduced accuracy in 50 states" in log

@@ -25,6 +25,16 @@ def test_the_time_step_follows_the_true_speed_of_sound(tube):
 
 
 @pytest.mark.parametrize("solver", TRANSIENT_SOLVERS)
+def test_openfoams_own_mach_number_is_true(tube, solver):
+    case = tube("sco2", (18e6, 320), (18e6, 320), solver)
+    case.start_with("U", "(100 0 0)")
+    mach = 'type MachNo; libs ("libfieldFunctionObjects.so"); writeControl writeTime;'
+    case.set("system/controlDict", functions=f"{{ mach {{ {mach} }} }}")
+    case.run()
+    assert case.field("Ma") == pytest.approx(100 / PropsSI("A", "P", 18e6, "T", 320, "CO2"), 1e-4)
+
+
+@pytest.mark.parametrize("solver", TRANSIENT_SOLVERS)
 @pytest.mark.parametrize(
     ("table", "left", "right"),
     [("air", (2e6, 900), (5e5, 300)), ("air-rhoe", (2e6, 900), (5e5, 300))],
@@ -80,7 +90,6 @@ def test_two_ranks_give_the_result_of_one(foam, name, table, solver, end):
     assert "nProcs : 2" in log
     for field in ("p", "T", "rho", "U", "quality"):
         expected = serial.field(field)
-        print(field, np.abs(parallel.field(field) - expected).max() / np.abs(expected).max())
         assert parallel.field(field) == pytest.approx(expected, abs=1e-7 * np.abs(expected).max())
 
 
@@ -95,7 +104,6 @@ def test_a_restart_in_two_phases_goes_on_as_if_there_were_none(foam, solver):
     assert np.any((halted.field("quality") > 0.05) & (halted.field("quality") < 0.95))
     halted.set("system/controlDict", startFrom="latestTime", endTime=2e-4, writeInterval=1e-4)
     halted.plugin.run([solver], halted.folder)
-    print(np.abs(halted.field("rho") / whole.field("rho") - 1).max())
     assert halted.field("rho") == pytest.approx(whole.field("rho"), rel=1e-3)
 
 
