@@ -21,7 +21,8 @@ _LEVELS = 38  # Of e across the box. SU2 searches the hull point by point, so th
 # SU2 8.4 starts at the nearest of some seeds, and cannot leave one that is on the foot or the top
 # of the box. So guides widen the box by this share of the mesh's range of e at both ends,
 _WIDENING = 0.1
-_FOOT = 0.5  # and at its foot they have at most this share of the mesh's lowest T.
+_FOOT = 0.5  # and at its foot they all have this share of the mesh's lowest T.
+_NUDGE = 1e-3  # Of a level.
 
 
 class Hull(Enum):
@@ -38,18 +39,23 @@ def _guides_beyond(nodes: Values, row: int, overlap: float) -> Values:
     low, high = e.min() - _WIDENING * np.ptp(e), e.max() + _WIDENING * np.ptp(e)
     levels, spacing = np.linspace(low, high, _LEVELS, retstep=True)
     wanted = (levels - e[:, [row]]) * (1 if row else -1) > -overlap * spacing
-    # The box's corners are seeds, and at no distance from a hull point SU2 divides by zero.
-    wanted[np.ix_([0, -1], [0, -1])] = False
     isochore, level = np.nonzero(wanted)
     end = {name: nodes[name][isochore, row] for name in COLUMNS}
-    T, rise = 1 / end["dsde_rho"], levels[level] - end["Energy"]
-    cv = -1 / (T**2 * end["d2sde2"])
-    if not row:
-        fall = np.log(T * nodes["dsde_rho"].max() / _FOOT)  # Of ln T, from here to the foot.
-        cv = np.minimum(cv, (end["Energy"] - low) / (T * fall))
+    # The box's corners are seeds, and at no distance from a hull point SU2 divides by zero.
+    is_end = np.isin(isochore, (0, len(e) - 1))
+    energy = np.where(
+        is_end,
+        np.clip(levels, low + _NUDGE * spacing, high - _NUDGE * spacing)[level],
+        levels[level],
+    )
+    T, rise = 1 / end["dsde_rho"], energy - end["Energy"]
+    cv, at_foot = -1 / (T**2 * end["d2sde2"]), _FOOT / (T * nodes["dsde_rho"].max())
+    if not row:  # So that they reach the foot no hotter than that.
+        cv = np.where(rise < 0, np.minimum(cv, (low - end["Energy"]) / (T * np.log(at_foot))), cv)
     warming = np.where(rise < 0, np.exp(np.minimum(rise, 0) / (cv * T)), 1 + rise / (cv * T))
+    warming = np.where(level == 0, at_foot, warming)
     return end | {
-        "Energy": levels[level],
+        "Energy": energy,
         "s": end["s"] + cv * np.log(warming),
         "dsde_rho": 1 / (T * warming),
         "d2sde2": -1 / (cv * (T * warming) ** 2),
