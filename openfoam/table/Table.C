@@ -97,9 +97,11 @@ void Table::stop(const Inputs &inputs, const label i, const std::string &problem
     Ostream &message = FatalErrorInFunction;
     message << "realGasTable: " << problem.c_str() << nl << "    Where:   ";
     inputs.place.describe(i, message);
+    const int usualDigits = message.precision(16); // Shows a state that is outside by a rounding.
     message << nl << "    State:   " << labels.first.name << " = " << inputs.first[i]
             << labels.first.unit << ", " << labels.second.name << " = " << inputs.second[i]
             << labels.second.unit << nl << "    Table:   " << path_ << nl << "    Range:   ";
+    message.precision(usualDigits);
     describeRange(message);
     message << nl;
     describeNearest(inputs, i, message);
