@@ -10,8 +10,9 @@ from lutgen.export.request import Exported, Request, Values
 from lutgen.export.su2_guides import Hull, hull_points
 from lutgen.export.su2_mesh import COLUMNS, border_of, columns_of, on_triangles, triangles_of
 from lutgen.export.su2_model import INVERSIONS, Releases, derived, taken
-from lutgen.export.su2_outline import Fluid, Outline, cold_edge, has_own_axes
+from lutgen.export.su2_outline import Outline, cold_edge, has_own_axes
 from lutgen.export.su2_setup import Setup, Trial
+from lutgen.export.su2_states import Fluid
 from lutlib import Phase
 from lutlib.numerics.arrays import Floats
 

@@ -13,7 +13,6 @@ surrounds the range::
       +------------------------------> rho
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,34 +20,30 @@ import numpy as np
 from lutgen._errors import ConfigError
 from lutgen.export.inversions import STATE_OUTPUTS, trial_shares, trial_states
 from lutgen.export.request import Request, Values
-from lutgen.internal_engine import InternalEngine, load_internal_engine
-from lutlib import Phase, Status, Table
+from lutgen.export.su2_states import Fluid, is_on_a_limit
+from lutlib import Table
 from lutlib.numerics.arrays import Floats, Mask
 from lutlib.numerics.roots import find_border
-
-_NEEDED = ("p", "T", "rho", "e", "s", "c", "dTde_rho", "dTdrho_e", "dpdrho_e")
 
 _CRITICAL_CLEARANCE = 0.02  # Of T. Nearer to the critical point, no mesh follows the derivatives.
 _CLEARANCE = 1e-5  # Of T. It keeps the chords between an edge's points on the right side of it.
 _EDGE_POINTS = 4001  # Their chords stray by a hundredth of that.
-_ROUNDING = 1e-10
-_HOTTER = 1.3  # From this multiple of its T, a supercooled state is approached along its isochore.
 
 _DEPTH = 0.05  # Of T. The margin reaches this far below the cold edge, if the fluid does.
 _SHARE_TO_LIMIT = 0.8  # Or else this share of the way to its end: at a spinodal, cp diverges.
 _ISOCHORES, _MARCH_STEPS, _HALVINGS = 129, 8, 20  # Of the search for that end.
 # Away from such a place, the depth plus this share of T grows by this factor with each isochore.
 _LEAST_DEPTH, _DEEPENING = 0.003, 1.2
-# Where p changes so many times faster than rho, as in a liquid, the mesh's rows follow the lowest
-# isobar. Rows along isotherms would cross the whole range of p within one cell.
-_STIFF = 30
-_RETREAT = (0.7, 0.7, 0.5, 0.0, 0.0)  # Shares of it to keep where a node still has no state.
-# It reaches one of these multiples of the highest T. With a Z of less than `_GAS_LIKE` at the
+_RETREAT = (0.7, 0.7, 0.5, 0.0, 0.0)  # Shares of the depth to keep where a node still has no state.
+# The margin reaches one of these multiples of the highest T. With a Z below `_GAS_LIKE` at the
 # box's centre, older releases start a thin gas so dense that their first step passes rho = 0.
 _CEILINGS, _GAS_LIKE = (1.08, 1.2, 1.4, 1.7), 0.6
 # And these shares of the range of ln rho past each end: the last that the fluid has. Where it has
 # none, the mesh stops a little short, since its last isochore would be a point.
 _OVERHANGS = (-1e-4, 0.001, 0.005, 0.02)
+# Where p changes so many times faster than rho, as in a liquid, the mesh's rows follow the lowest
+# isobar. Rows along isotherms would cross the whole range of p within one cell.
+_STIFF = 30
 
 
 def has_own_axes(request: Request) -> bool:
@@ -62,71 +57,6 @@ def cold_edge(request: Request, p: Floats) -> Floats:
     closeness = np.minimum(p / request.data.p_critical, 1.0) if request.data.band.size else 0
     clearance = _CLEARANCE + _CRITICAL_CLEARANCE * closeness**8
     return np.where(floor > request.box[1][0], floor * (1 + clearance), floor)
-
-
-def _is_on_a_limit(table: Table, states: Values) -> Mask:
-    """A table answers a state that is just beyond a limit of p or T with the one on that limit."""
-    on_limit = np.zeros(states["p"].shape, dtype=bool)
-    for name in {"p", "T"} & set(table.limits):
-        low, high = table.limits[name]
-        on_limit |= (states[name] <= low * (1 + _ROUNDING)) | (
-            states[name] >= high * (1 - _ROUNDING)
-        )
-    return on_limit
-
-
-class Fluid:
-    """Single-phase states by rho and T: a table's, and beyond them those of its model."""
-
-    def __init__(self, table: Table) -> None:
-        self._table = table
-
-    @cached_property
-    def _engine(self) -> InternalEngine | None:
-        """None if the model is the user's own function, or needs a package that is missing."""
-        try:
-            return load_internal_engine(self._table.config).for_long_arrays()
-        except ConfigError:
-            return None
-
-    @staticmethod
-    def _from_model(engine: InternalEngine, rho: Floats, T: Floats) -> Values:
-        """In two phases or the solid, it is the metastable state that a hotter one leads to."""
-        core = engine.solve_homogeneous(("rho", "T"), rho, T)
-        if (cold := (core.status != Status.OK) | core.two_phase).any():
-            hot = engine.solve_homogeneous(("rho", "T"), rho[cold], T[cold] * _HOTTER)
-            hot.rows[:, hot.two_phase] = np.nan
-            core[cold] = engine.walk(hot, {"rho": rho[cold], "T": T[cold]})
-        states = engine.properties(core, (*_NEEDED, "cv", "drhodp_T"))
-        (_, p_high), (T_low, T_high) = engine.limits.p, engine.limits.T
-        held = (states["cv"] > 0) & (states["drhodp_T"] > 0) & (core.p <= p_high)
-        held &= (T_low <= T) & (T_high >= T)
-        return {name: np.where(held, states[name], np.nan) for name in _NEEDED}
-
-    @np.errstate(all="ignore")
-    def states(self, rho: Floats | float, T: Floats | float) -> Values:
-        """The properties are NaN where neither has a state. "is_model" is 1 beyond the table."""
-        rho, T = np.broadcast_arrays(rho, T)
-        found = self._table.state(rho=rho, T=T, outputs=(*_NEEDED, "phase"), out_of_range="nan")
-        beyond = np.isnan(found.c) | (found.phase == Phase.TWO_PHASE)
-        beyond |= _is_on_a_limit(self._table, vars(found))
-        states = {name: np.where(beyond, np.nan, getattr(found, name)) for name in _NEEDED}
-        if beyond.any() and self._engine:
-            for name, values in self._from_model(self._engine, rho[beyond], T[beyond]).items():
-                states[name][beyond] = values
-        return states | {"is_model": beyond.astype(float)}
-
-    @np.errstate(all="ignore")
-    def mismatch(self, states: Values) -> float:
-        """Return how far the model lies from these states of the table, at most, in p or in T."""
-        if not self._engine:
-            return 0.0
-        model = self._from_model(self._engine, states["rho"], states["T"])
-        in_T = (model["e"] - states["e"]) / (states["cv"] * states["T"])
-        return float(np.nanmax(np.abs([model["p"] / states["p"] - 1, in_T]), initial=0))
-
-    def holds(self, rho: Floats | float, T: Floats | float) -> Mask:
-        return np.isfinite(self.states(rho, T)["c"])
 
 
 def _on_own_axes(table: Table, along: Floats, up: Floats) -> Values:
@@ -229,7 +159,7 @@ class Outline:
 
     def contains(self, states: Values) -> Mask:
         """Say which of the table's states lie in the range, and not in the margin."""
-        inside = ~_is_on_a_limit(self.request.table, states)
+        inside = ~is_on_a_limit(self.request.table, states)
         if has_own_axes(self.request):
             return inside
         (_, p_high), (_, T_high) = self.request.box

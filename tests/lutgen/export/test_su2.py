@@ -11,7 +11,7 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 from support import AIR, box_states, config
 
 import lutgen
-from lutgen.export import su2_outline
+from lutgen.export import su2_states
 
 
 class Dragon:
@@ -116,7 +116,7 @@ def test_su2_without_the_model_narrows_the_range_and_says_so(cli, built_once, mo
     def refuse(settings):
         raise lutgen.ConfigError("as for a model that is the user's own function")
 
-    monkeypatch.setattr(su2_outline, "load_internal_engine", refuse)
+    monkeypatch.setattr(su2_states, "load_internal_engine", refuse)
     built = built_once("air-rho-T", config("pr", AIR, "rhoe", rho=(1, 10), T=(250, 500)))
     done = cli(
         "export", built.path, "--format", "su2", "-o", "out", "--p", "2:6bar", "--T", "250:500"
