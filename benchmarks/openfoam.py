@@ -36,7 +36,7 @@ _MIXTURE = f"""{{
     }}
     transport {{ mu 2e-5; Pr 0.8; As 1.572e-6; Ts 240; }}
 }}"""
-# For each solver's kind of thermo, the cheapest package that OpenFOAM has with each equation.
+# For each solver's kind of thermo, a plain package that OpenFOAM has with each equation.
 DENSITY_BASED = "type hePsiThermo; energy sensibleInternalEnergy;"
 PRESSURE_BASED = "type heRhoThermo; energy sensibleEnthalpy;"
 STOCK_MODELS = {
@@ -84,14 +84,10 @@ def prepare(plugin: Plugin, folder: Path, table: Path, solver: str) -> Case:
     )
     case.replace("system/fvSolution", "tolerance 1e-12", f"minIter {SWEEPS}; maxIter {SWEEPS}")
     case.replace("system/fvSolution", "PCG; preconditioner DIC", "GAMG; smoother DIC")
-    case.set(
-        "system/fvSolution",
-        PIMPLE="{ nCorrectors 2; }",
-        SIMPLE="{}",
-        relaxationFactors="{ fields { p 0.1; rho 0.1; } equations { U 0.3; h 0.3; } }"
-        if steady
-        else "{}",
-    )
+    case.set("system/fvSolution", PIMPLE="{ nCorrectors 2; }", SIMPLE="{}")
+    if steady:
+        relaxation = "{ fields { p 0.1; rho 0.1; } equations { U 0.3; h 0.3; } }"
+        case.set("system/fvSolution", relaxationFactors=relaxation)
     return case
 
 
@@ -114,12 +110,8 @@ def step_time(case: Case) -> float:
     """Run the solver again. Its own CPU time for a step and a cell, in ns, without its start."""
     log = case.plugin.run([case.solver], case.folder, poison=False)
     times = [float(time) for time in re.findall(r"ExecutionTime = (\S+)", log)]
-    return (
-        1e9
-        * (times[-1] - times[WARM_UP - 1])
-        / (len(times) - WARM_UP)
-        / (CELLS_ALONG * CELLS_ACROSS)
-    )
+    seconds = (times[-1] - times[WARM_UP - 1]) / (len(times) - WARM_UP)
+    return 1e9 * seconds / (CELLS_ALONG * CELLS_ACROSS)
 
 
 def main(folder: Path) -> None:

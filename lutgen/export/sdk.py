@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import lutlib
+from lutgen._errors import ConfigError
 from lutgen._files import shipped_folder, write_text
 
 _SUFFIXES = (".c", ".h", ".f90", ".txt")
@@ -36,6 +37,8 @@ def write_sdk(folder: Path, *, openfoam: bool = False) -> Kit:
     }
     if openfoam:
         plugin = folder / "openfoam"
+        if plugin.resolve() == shipped_folder("openfoam").resolve():
+            raise ConfigError(f"{plugin} is what the kit is made from; choose a new folder")
         if plugin.is_file() or any(plugin.glob("*")):
             _require_ours(plugin, plugin / _SOURCE_LIST, b"librealGasTable")
         texts |= {plugin / name: text for name, text in _plugin_sources().items()}

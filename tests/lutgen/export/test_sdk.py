@@ -46,3 +46,9 @@ def test_a_folder_openfoam_of_the_users_is_refused_before_anything_is_written(cl
     done = cli("sdk", ".", "--openfoam")
     assert done.status == 2 and "another project's" in done.err
     assert [str(path) for path in Path().rglob("*.*")] == ["openfoam/README.md"]
+
+
+def test_the_kit_never_overwrites_its_own_source(cli, tmp_path, monkeypatch):
+    cli("sdk", ".", "--openfoam")
+    monkeypatch.setattr("lutgen.export.sdk.shipped_folder", lambda name: tmp_path / name)
+    assert "what the kit is made from" in cli("sdk", ".", "--openfoam").err
