@@ -16,8 +16,10 @@ demo: .venv/installed
 test: .venv/test-installed
 	$(PYTEST) -m "not slow"
 
-test-all: test
-	$(PYTEST) -m slow
+# The slow tests take over the tables that the quick ones have built.
+test-all: .venv/test-installed
+	export LUT_TEST_FOLDER=$$(mktemp -d); trap 'rm -rf "$$LUT_TEST_FOLDER"' EXIT; \
+	    $(MAKE) test && $(PYTEST) -m slow
 
 lint: .venv/test-installed
 	$(BIN)/ruff check .

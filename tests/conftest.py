@@ -1,5 +1,6 @@
 import os
 from functools import cache
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -23,7 +24,9 @@ LONG_BUILDS = ("steam", "co2-transcritical", "wet-steam", "air-cold", "r454b", "
 
 @pytest.fixture(scope="session")
 def shared_folder(tmp_path_factory):
-    """A folder that all test processes of this run share."""
+    """A folder that all test processes share. `make test-all` names one for both of its runs."""
+    if named := os.environ.get("LUT_TEST_FOLDER"):
+        return Path(named)
     folder = tmp_path_factory.getbasetemp()
     return folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
 

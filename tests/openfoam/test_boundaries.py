@@ -149,7 +149,7 @@ def test_a_reservoir_empties_through_a_tube_at_the_isentropic_speed(foam, solver
     case.start_with("p", 11e6, left="realGasTotalPressure; p0 uniform 12e6", right="fixedValue")
     case.start_with("T", 330, left="realGasTotalTemperature; T0 uniform 330")
     case.start_with("U", "(40 0 0)", left="pressureInletOutletVelocity")
-    case.set("system/controlDict", endTime=0.12, maxDeltaT=2e-4)
+    case.set("system/controlDict", endTime=0.12, maxDeltaT=2e-4, maxCo=0.2)
     if solver == "rhoSimpleFoam":
         case.set("system/controlDict", endTime=500, deltaT=1, adjustTimeStep="no")
         case.set("system/fvSchemes", ddtSchemes="{ default steadyState; }")

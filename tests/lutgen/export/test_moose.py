@@ -16,6 +16,7 @@ def along(x, values, at, order=0):
     return hermite(x, values)(at, order).T
 
 
+@pytest.mark.slow
 def test_moose(export):
     table, text, stated = export("sco2", "moose")
     data = np.genfromtxt(text.splitlines(), delimiter=",", names=True)

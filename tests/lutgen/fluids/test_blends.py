@@ -192,7 +192,8 @@ def test_every_blend_is_a_gas_under_a_cubic(monkeypatch, with_chemicals):
             return sum(x * of_species(each, key, *state) for each, x in fractions.items())
 
         T = max(1.2 * mean("Tcrit"), 300)
-        state = gas.state(p=1e3, T=T)
+        # All outputs need the blend's envelope. Tracing that once for each blend is enough.
+        state = gas.state(p=1e3, T=T, outputs=("rho", "cp") if with_chemicals else None)
         assert state.rho == pytest.approx(1e3 * mean("M") / (R * T), rel=1e-3), name
         cp = mean("Cp0molar", "T|gas", T, "P", 1e3)
         tolerance = 0.05 if with_chemicals else 0.005  # The banks differ, most of all on R13I1.

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.slow
 
 SANITIZERS = (
     "-g1",
-    "-O1",
+    "-Og",  # -O1 compiles the instrumented vector code slowly, and -O0 runs it slowly.
     "-fsanitize=address,undefined,float-cast-overflow",
     "-fno-sanitize-recover=all",
 )
