@@ -8,7 +8,7 @@ runs a model of that iteration on `trial_states`, and `narrowed` leaves out the 
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -41,6 +41,16 @@ def parts_of(inversion: str) -> tuple[str, str, str]:
     return found, first, second
 
 
+def newton_step(a_slopes: Any, b_slopes: Any, a_miss: Floats, b_miss: Floats) -> Floats:
+    """Return the step in two variables that changes a by `a_miss` and b by `b_miss`.
+
+    The slopes of a and of b are pairs, one for each variable. The result is [variable, state].
+    """
+    (a_x, a_y), (b_x, b_y) = a_slopes, b_slopes
+    step = np.array([b_y * a_miss - a_y * b_miss, a_x * b_miss - b_x * a_miss])
+    return np.asarray(step / (a_x * b_y - a_y * b_x))
+
+
 def _gradients(state: Values) -> dict[str, tuple[Floats | float, Floats | float]]:
     """The slopes in p and in T of each first-order property, by Maxwell's relations."""
     p, T, rho, cp = (state[name] for name in ("p", "T", "rho", "cp"))
@@ -65,10 +75,8 @@ def inverted(inversions: Iterable[str], found: Values, true: Values) -> Values:
     errors = {name: found.get(name, true[name]) - true[name] for name in gradients}
     for inversion in inversions:
         name, a, b = parts_of(inversion)
-        (a_p, a_T), (b_p, b_T), (slope_p, slope_T) = gradients[a], gradients[b], gradients[name]
-        determinant = a_p * b_T - a_T * b_p
-        p_moves = (a_T * errors[b] - b_T * errors[a]) / determinant
-        T_moves = (b_p * errors[a] - a_p * errors[b]) / determinant
+        p_moves, T_moves = newton_step(gradients[a], gradients[b], -errors[a], -errors[b])
+        slope_p, slope_T = gradients[name]
         answers[inversion] = true[name] + errors[name] + slope_p * p_moves + slope_T * T_moves
     return answers
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lutgen.export.inversions import newton_step
 from lutgen.export.request import Values
 from lutlib.numerics.arrays import Floats, Integers, Mask
 
@@ -85,9 +86,7 @@ def newton(file: Bicubic, given: Values, start: Floats) -> tuple[Floats, Mask]:
         if "p" in given:
             step = np.array([0 * miss[0], miss[0] / f[0, 2]])
         else:
-            (a_p, a_T), (b_p, b_T) = f[:, 1:]
-            step = np.array([b_T * miss[0] - a_T * miss[1], a_p * miss[1] - b_p * miss[0]])
-            step /= a_p * b_T - a_T * b_p
+            step = newton_step(f[0, 1:], f[1, 1:], miss[0], miss[1])
         at[:, going] = here + step
         converged[going] = (np.abs(miss) < _RESIDUAL * np.abs(targets[:, going])).all(axis=0)
         # One that runs straight out of the file would only repeat its step to the end.

@@ -19,6 +19,8 @@ from lutlib.numerics.arrays import Floats
 _OUTPUTS = (*STATE_OUTPUTS, "c", "dpdrho_e", "dpde_rho", "phase")
 _ALIASES = {"dsde": "dsde_rho"}  # SU2 8.5 asks for this column by another name.
 _PRESSURE_RATIO = 2.0  # Between a total and a static state, at a little over the speed of sound.
+# Powers of that ratio, from the least wanted to the most: the last within the range is taken.
+_RATIO_POWERS = (0.25, -1.0, 1.0)
 _HARMLESS_STEP = 0.2  # Of the tolerance. Between the table's states and its model's.
 _THINNING = 17  # That step is measured at one trial state in so many.
 
@@ -82,7 +84,7 @@ def _states_before(outline: Outline, states: Values) -> Values:
     """
     before = {name: states[name].copy() for name in ("rho", "e")}
     sign = np.resize([1, -1], states["p"].size)
-    for power in (0.25, -1.0, 1.0):
+    for power in _RATIO_POWERS:
         p = states["p"] * _PRESSURE_RATIO ** (sign * power)
         other = _true_states(outline, p=p, s=states["s"])
         for name, values in before.items():

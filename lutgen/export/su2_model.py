@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from lutgen.export.inversions import newton_step
 from lutgen.export.request import Values
 from lutgen.export.su2_mesh import COLUMNS
 from lutlib.numerics.arrays import Floats, Mask
@@ -64,15 +65,14 @@ def taken(state: Values) -> Values:
     }
 
 
-def _newton_step(given: Values, state: Values) -> Floats:
+def _step_towards(given: Values, state: Values) -> Floats:
     """Return the full step in rho and e towards the two `given` properties."""
     a, b = sorted(given, key=lambda name: name == "rho")
     a_miss, b_miss = given[a] - state[a], given[b] - state[b]
     if b == "rho":
         return np.array([0 * a_miss, a_miss / state[f"{a}_e"]])
-    a_rho, a_e, b_rho, b_e = (state[f"{name}_{by}"] for name in (a, b) for by in ("rho", "e"))
-    step = np.array([b_e * a_miss - a_e * b_miss, a_rho * b_miss - b_rho * a_miss])
-    return np.asarray(step / (a_rho * b_e - a_e * b_rho))
+    a_slopes, b_slopes = ((state[f"{name}_rho"], state[f"{name}_e"]) for name in (a, b))
+    return newton_step(a_slopes, b_slopes, a_miss, b_miss)
 
 
 class DataDrivenFluid:
@@ -171,7 +171,7 @@ class DataDrivenFluid:
         drops_last_step = releases is not Releases.OLD and "rho" not in given
         for _ in range(_STEPS - drops_last_step):
             state = self.look_up(at[0, going], at[1, going], releases)
-            step = _newton_step({name: x[going] for name, x in given.items()}, state)
+            step = _step_towards({name: x[going] for name, x in given.items()}, state)
             here = np.array([state["rho"], state["e"]]) if "rho" in given else at[:, going]
             share = self._share_of_step(here, step, relaxation) if is_damped else relaxation
             at[:, going] = here + share * step

@@ -26,6 +26,7 @@ from lutlib.numerics.arrays import Floats, Mask
 from lutlib.numerics.roots import find_border
 
 _CRITICAL_CLEARANCE = 0.02  # Of T. Nearer to the critical point, no mesh follows the derivatives.
+_CLEARANCE_FADING = 8  # As a power of p/pc, so that it is gone by half the critical pressure.
 _CLEARANCE = 1e-5  # Of T. It keeps the chords between an edge's points on the right side of it.
 _EDGE_POINTS = 4001  # Their chords stray by a hundredth of that.
 
@@ -55,7 +56,7 @@ def cold_edge(request: Request, p: Floats) -> Floats:
     """The range's lowest T. It follows the dew line, and bends clear of the critical point."""
     floor = request.coldest_gas(p)
     closeness = np.minimum(p / request.data.p_critical, 1.0) if request.data.band.size else 0
-    clearance = _CLEARANCE + _CRITICAL_CLEARANCE * closeness**8
+    clearance = _CLEARANCE + _CRITICAL_CLEARANCE * closeness**_CLEARANCE_FADING
     return np.where(floor > request.box[1][0], floor * (1 + clearance), floor)
 
 

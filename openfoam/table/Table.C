@@ -108,8 +108,7 @@ void Table::stop(const Inputs &inputs, const label i, const std::string &problem
     message << exit(FatalError);
 }
 
-// A table's range may be given in its mesh's own variables. Its p and T are then the model's
-// limits.
+// A range may be given in the mesh's own variables. p and T then have the model's limits.
 void Table::describeRange(Ostream &message) const {
     const rgl_data_1 &held = data();
     const auto span = [&](const Label &variable, const scalar low, const scalar high) {

@@ -82,8 +82,7 @@ void Fluid::derive(const Inputs &inputs) {
     };
 
     const scalar *p = take(Quantity::p, batch_[RGL_P]), *cp = take(Quantity::Cp, batch_[RGL_CP]);
-    // The solver's own density stands even if the state is clamped, so that rho/psi is the table's
-    // p.
+    // The solver's density stands even in a clamped state, so that rho/psi is the table's p.
     const scalar *rho =
         take(Quantity::rho, inputs.pair == RGL_RHO_E ? inputs.first : batch_[RGL_RHO]);
     take(Quantity::T, batch_[RGL_T]);
