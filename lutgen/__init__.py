@@ -10,14 +10,14 @@ from lutgen._errors import ConfigError, ToleranceError
 
 if TYPE_CHECKING:
     from lutgen.engine import Engine as Engine
-    from lutgen.engine import load_engine as load_engine
+    from lutgen.loading import load_engine as load_engine
     from lutgen.models.vaporpressure import reduced_vapor_pressure as reduced_vapor_pressure
     from lutgen.reports.study import study as study
     from lutgen.tables.build import build as build
 
 _MODULES = {
     "Engine": "engine",
-    "load_engine": "engine",
+    "load_engine": "loading",
     "reduced_vapor_pressure": "models.vaporpressure",
     "build": "tables.build",
     "study": "reports.study",

@@ -1,16 +1,14 @@
 """The direct engine: a model and its equilibrium behind ``state()``."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Fluid
 from lutgen.equilibrium.referencestate import zero_shift
-from lutgen.equilibrium.solver import Solver
+from lutgen.equilibrium.solver import Solver, solve_unshifted
 from lutgen.fluids.composition import resolve_fluid
 from lutgen.models.core import Core
 from lutgen.models.factory import make_model
@@ -18,10 +16,8 @@ from lutgen.models.helmholtz import ResidualFunction
 from lutgen.models.properties import available_properties, properties_of
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.status import Phase, Status
-from lutlib.query.request import Columns, Query, as_floats, input_pair
+from lutlib.query.request import Columns, Inputs, Query, as_floats, input_pair
 from lutlib.query.source import Source
-
-__all__ = ["Engine", "load_engine"]
 
 _BLOCK = 16384  # States evaluated together; their temporaries then stay in the cache.
 
@@ -46,10 +42,15 @@ class Engine(Source):
         critical: T, p and rho of the model's critical point, or None if it has none. For a mixture
             it is the pseudocritical one, of its equation at fixed composition.
         notes: what was assumed or normalised while reading the config.
+
+    With `variables`, the first four are those at their lowest values.
     """
+
+    _owner = "this engine"
 
     def __init__(self, fluid: Fluid, residual: ResidualFunction | None = None) -> None:
         self.notes: list[str] = []
+        self.variables = {}
         self._fluid = resolve_fluid(fluid, self.notes)
         parts = make_model(self._fluid, residual, self.notes)
         self._model, self._transport = parts.model, parts.transport
@@ -60,18 +61,22 @@ class Engine(Source):
         self.critical = parts.model.critical
         self.outputs = available_properties(parts.model, parts.transport)
         if choice := fluid.reference_state:
-            unshifted = partial(self._solve_unshifted, residual)
+            unshifted = solve_unshifted(self._fluid, residual)
             parts.model.shift_zero(*zero_shift(choice, fluid.phase, unshifted))
-
-    def _solve_unshifted(
-        self, residual: ResidualFunction | None, phase: str | None, *query: Any
-    ) -> Core:
-        """Solve for the same fluid with its model's own zero, and with this phase imposed."""
-        fluid = self._fluid.model_copy(update={"reference_state": None, "phase": phase})
-        return Solver(fluid, make_model(fluid, residual, [])).solve(*query)
 
     def __repr__(self) -> str:
         return f"<Engine {self._fluid.eos}: {', '.join(self.composition)}; {self._range_text()}>"
+
+    def at(self, **variables: float) -> "Engine":
+        """Return the engine of one composition, such as ``far=0.02``. It has no variables.
+
+        It has the same zero of h and s, and all that any engine has: two phases, for example.
+
+        Raises:
+            ValueError: a variable is missing, unknown or out of its range.
+        """
+        self._one_composition(variables)
+        return self
 
     def _range_text(self) -> str:
         return self._solver.range_text()
@@ -106,7 +111,8 @@ class Engine(Source):
         )
         return Compositions(liquid, vapor, state.quality, state.status)
 
-    def _evaluate(self, query: Query, first: Floats, second: Floats) -> Columns:
+    def _evaluate(self, query: Query, inputs: Inputs) -> Columns:
+        first, second, _ = inputs
         columns: Columns = {name: np.full(first.size, np.nan) for name in query.outputs}
         status = columns["status"] = np.empty(first.size, dtype=np.int8)
         clamp = query.out_of_range == "clamp"
@@ -124,17 +130,3 @@ class Engine(Source):
             if name in columns:
                 np.copyto(columns[name], given, where=status < Status.CLAMPED)
         return columns
-
-
-def load_engine(config: ConfigSource, *, residual: ResidualFunction | None = None) -> Engine:
-    """Make the direct engine of a config's [fluid] section.
-
-    Args:
-        config: the path of a TOML file, or a dict of the same shape.
-        residual: for ``eos = "custom"``, a function of molar density in mol/m3 and T in K that
-            returns the residual Helmholtz energy over R T (see docs/models.md).
-
-    Raises:
-        ConfigError: the config cannot be used.
-    """
-    return Engine(load_config(config).fluid, residual)

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import cloudpickle
 
+from lutgen._errors import ConfigError
 from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Fluid
 from lutgen.engine import Engine
@@ -53,6 +54,10 @@ class InternalEngine(Engine):
     """
 
     def __init__(self, fluid: Fluid, residual: ResidualFunction | None = None) -> None:
+        if fluid.variables:
+            raise ConfigError(
+                f"this needs a fluid of one composition, but {' and '.join(fluid.variables)} varies"
+            )
         super().__init__(fluid, residual)
         model, solver = self._model, self._solver
         self.fluid, self.traits, self.limits = self._fluid, model.traits, solver.limits

@@ -42,7 +42,7 @@ def _open(path: Path) -> Any:
     if is_table:
         return lutlib.open_table(path)
     from lutgen.cli.progress import print_notes
-    from lutgen.engine import load_engine
+    from lutgen.loading import load_engine
 
     engine = load_engine(path)
     print_notes(engine.notes)

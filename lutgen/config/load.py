@@ -84,6 +84,8 @@ def _validated(raw: Mapping[str, Any], text: str) -> schema.Config:
 def _keys_of(path: list[str]) -> list[str]:
     if not path:
         return list(schema.Config.model_fields)
+    if path[1:2] == ["variables"]:
+        return list(schema.Variable.model_fields)
     fallback = schema.Axis if path[0] == "mesh" else schema.Species
     return list(_SECTIONS.get(path[-1], fallback).model_fields)
 

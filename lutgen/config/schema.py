@@ -1,5 +1,7 @@
 """The keys of a config, and the checks that need no engine. Values come out in SI units."""
 
+import keyword
+import re
 from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
@@ -12,13 +14,26 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
+    field_validator,
     model_validator,
 )
 
 from lutgen.config.units import to_si
 from lutlib.fileformat.tabledata import MAX_AXIS_NODES
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+from lutlib.quantities.variables import MOST_VARIABLES, NAME_PATTERN, variable_outputs
 
 MAX_SPECIES = 100
+
+# What a variable must not be called, since it becomes an argument, an attribute and an option.
+_OTHER_PROPERTIES = (
+    "pressure temperature density enthalpy entropy internal_energy speed_of_sound prandtl "
+    "kinematic_viscosity thermal_diffusivity void_fraction molar_mass status work compositions"
+)
+_ARGUMENTS = (
+    "self outputs threads out_of_range fallback warm_start out "
+    "points decimal basis csv format output tolerance derivative_tolerance variable name help"
+)
 
 
 def _fold(value: object) -> object:
@@ -129,16 +144,78 @@ class ReferencePoint(Section):
     s: Annotated[float, _in("s")] = 0.0
 
 
+class ReferenceShift(Section):
+    """What is added to every enthalpy and entropy of the model."""
+
+    dh: Energy = 0.0
+    ds: Annotated[float, _in("s")] = 0.0
+
+
 def _kind_of_reference(value: object) -> str:
+    if isinstance(value, ReferenceShift) or (isinstance(value, Mapping) and {"dh", "ds"} & {*value}):
+        return "[shift]"
     return "[point]" if isinstance(value, Mapping | ReferencePoint) else "[convention]"
 
 
 # The tags tell pydantic whose error to report; in brackets, they stay out of the message.
 ReferenceState = Annotated[
     Annotated[Literal["iir", "ashrae", "nbp"], AnyCase, Tag("[convention]")]
-    | Annotated[ReferencePoint, Tag("[point]")],
+    | Annotated[ReferencePoint, Tag("[point]")]
+    | Annotated[ReferenceShift, Tag("[shift]")],
     Discriminator(_kind_of_reference),
 ]
+
+
+def _heat_of_reaction(value: object) -> object:
+    if isinstance(value, bool):
+        return value
+    if (heating_value := to_si(value, "h")) <= 0:
+        raise ValueError('give true, or a positive heating value such as "43 MJ/kg"')
+    return heating_value
+
+
+def _one_species(value: object) -> object:
+    """Spell out a species or a blend, so that a fault in a composition is reported as such."""
+    is_name = isinstance(value, str) and _fold(value) not in get_args(Preset)
+    return {value: 1.0} if is_name else value
+
+
+class Variable(Section):
+    """A stream that is added to the fluid, in an amount that each state gives."""
+
+    add: Annotated[
+        Annotated[Literal["dry-air", "atmospheric-nitrogen", "natural-gas"], AnyCase, Tag("[name]")]
+        | Annotated[Composition, Tag("[composition]")],
+        Discriminator(lambda value: "[name]" if isinstance(value, str) else "[composition]"),
+        BeforeValidator(_one_species),
+    ]
+    burn: bool = False
+    heat_of_reaction: Annotated[bool | float, BeforeValidator(_heat_of_reaction)] = False
+    measure: Annotated[Literal["ratio", "mass-fraction", "mole-fraction"], AnyCase] = "ratio"
+    min: Annotated[Number, Field(ge=0)] = 0.0
+    max: Annotated[Number, Field(gt=0, le=1e6)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min >= self.max:
+            raise ValueError(f"min ({self.min:g}) must be below max ({self.max:g})")
+        if self.measure != "ratio" and self.max > 1:
+            raise ValueError(f"a {self.measure} cannot pass 1, but max is {self.max:g}")
+        if self.heat_of_reaction and not self.burn:
+            raise ValueError("heat_of_reaction needs burn = true")
+        return self
+
+
+def _name_fault(name: str, others: list[str]) -> str | None:
+    """Say why a variable cannot have this name, beside these others."""
+    properties = {*PROPERTIES, *ENGINE_ONLY_PROPERTIES, *_OTHER_PROPERTIES.split(), "gas_constant"}
+    if name in properties or name in variable_outputs(others):
+        return "a property already has that name"
+    if name in _ARGUMENTS.split() or keyword.iskeyword(name):
+        return "that name is a word of Python, or an option of a call or a command"
+    if not re.fullmatch(NAME_PATTERN, name):
+        return "a name is a letter, and then up to 30 letters, digits or _"
+    return None
 
 
 class Fluid(Section):
@@ -168,6 +245,18 @@ class Fluid(Section):
     kij: dict[str, dict[str, Annotated[Number, Field(gt=-1, lt=1)]]] = {}
     virial_Bij: dict[str, dict[str, Annotated[list[Number], Field(min_length=1)]]] = {}
     species: dict[str, Species] = Field(default={}, max_length=MAX_SPECIES)
+    variables: dict[str, Variable] | None = None
+
+    @field_validator("variables")
+    @classmethod
+    def _check_variables(cls, variables: dict[str, Variable] | None) -> dict[str, Variable] | None:
+        names = list(variables or ())
+        if len(names) > MOST_VARIABLES:
+            raise ValueError(f"there may be {MOST_VARIABLES} at most, not {', '.join(names)}")
+        for name in names:
+            if fault := _name_fault(name, [other for other in names if other != name]):
+                raise ValueError(f"a variable cannot be called {name!r}: {fault}")
+        return variables or None
 
 
 class Axis(Section):

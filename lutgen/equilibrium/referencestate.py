@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lutgen._errors import ConfigError
-from lutgen.config.schema import ReferencePoint
+from lutgen.config.schema import ReferencePoint, ReferenceShift
 from lutgen.models.core import Core
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.status import Status
@@ -32,13 +32,15 @@ _CONVENTIONS = {
 
 
 def zero_shift(
-    choice: str | ReferencePoint, phase: str | None, solve: SolveOnBranch
+    choice: str | ReferencePoint | ReferenceShift, phase: str | None, solve: SolveOnBranch
 ) -> tuple[float, float]:
     """Return what to add to every h and s, so that the reference state has its values.
 
     The state is the one in equilibrium, so an imposed `phase` does not move the zero. That phase
     serves only where there is no such state.
     """
+    if isinstance(choice, ReferenceShift):
+        return choice.dh, choice.ds
     if isinstance(choice, ReferencePoint):
         anchor = _Anchor({"p": choice.p, "T": choice.T}, choice.h, choice.s)
     else:

@@ -9,10 +9,12 @@ from lutgen.equilibrium.mixtures.flash import SplittingFlash
 from lutgen.equilibrium.mixtures.region import Inside, SplittingRegion
 from lutgen.equilibrium.mixtures.setup import MixtureEquilibrium, mixture_equilibrium
 from lutgen.equilibrium.pseudopure import PseudoPureFlash
+from lutgen.equilibrium.referencestate import SolveOnBranch
 from lutgen.equilibrium.twophase import Dome, GlidingDome, TwoPhaseRegion
 from lutgen.fluids.solids import Solid, find_solid
 from lutgen.models.core import Core
-from lutgen.models.factory import ModelParts, mole_fractions
+from lutgen.models.factory import ModelParts, make_model, mole_fractions
+from lutgen.models.helmholtz import ResidualFunction
 from lutgen.models.model import CriticalPoint
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.status import Status
@@ -82,16 +84,7 @@ class Solver:
 
         They are the fluid's own, unless it has split or lies on its envelope.
         """
-        bounds = {
-            "p": self.limits.p,
-            "T": (_LEAST_T, np.inf),
-            "rho": (_LEAST_RHO, np.inf),
-            "quality": (0, 1),
-        }
-        a, b = (
-            np.clip(x, *bounds.get(n, (-np.inf, np.inf)))
-            for n, x in zip(pair, (first, second), strict=True)
-        )
+        a, b = within_bounds(pair, first, second, self.limits.p)
         finite, moved = np.isfinite(first) & np.isfinite(second), (a != first) | (b != second)
         core, fractions = Core.missing(first.size), np.tile(self._fractions, (2, first.size, 1))
         core.status[~finite] = Status.INVALID_INPUT
@@ -117,6 +110,27 @@ class Solver:
         whole.quality = np.full(lost.size, np.nan)
         inside.core[lost[is_whole]] = whole[is_whole]
         return inside
+
+
+def within_bounds(
+    pair: tuple[str, str], first: Floats, second: Floats, p_limits: tuple[float, float]
+) -> list[Floats]:
+    """Move each input to where a search can start from it."""
+    bounds = {"p": p_limits, "T": (_LEAST_T, np.inf), "rho": (_LEAST_RHO, np.inf), "quality": (0, 1)}
+    return [
+        np.clip(x, *bounds.get(name, (-np.inf, np.inf)))
+        for name, x in zip(pair, (first, second), strict=True)
+    ]
+
+
+def solve_unshifted(fluid: Fluid, residual: ResidualFunction | None) -> SolveOnBranch:
+    """Return what solves for a resolved fluid with its model's own zero, and any imposed phase."""
+
+    def solve(phase: str | None, pair: tuple[str, str], first: Floats, second: Floats) -> Core:
+        other = fluid.model_copy(update={"reference_state": None, "phase": phase})
+        return Solver(other, make_model(other, residual, [])).solve(pair, first, second)
+
+    return solve
 
 
 def _solid(fluid: Fluid) -> Solid | None:

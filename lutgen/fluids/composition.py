@@ -1,21 +1,20 @@
 """Resolve [fluid] to mole fractions and complete species records."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from lutgen._errors import ConfigError
 from lutgen.config.load import load_config
-from lutgen.config.schema import MAX_SPECIES, Fluid, Species
+from lutgen.config.schema import MAX_SPECIES, Fluid, Species, Variable
 from lutgen.fluids.advice import typo_hint
 from lutgen.fluids.blends import Blend, find_blend
+from lutgen.fluids.combustion import KEROSENE, is_kerosene, molar_heating_value, products_of
 from lutgen.fluids.coolprop_mixtures import check_pairs
 from lutgen.fluids.coolprop_names import coolprop_name, coolprop_species
 from lutgen.fluids.meanings import names_note
 from lutgen.fluids.names import folded
 from lutgen.fluids.species import (
-    atoms,
     canonical_name,
     find_species,
     identity,
@@ -49,7 +48,10 @@ _MODELS_OF_KEY = {
 
 
 def resolve_fluid(fluid: Fluid, notes: list[str]) -> Fluid:
-    """Return the same fluid in a form that needs no data bank, preset, blend or conversion."""
+    """Return the same fluid in a form that needs no data bank, preset, blend or conversion.
+
+    With variables, its composition has every species that they may add, if only with a zero.
+    """
     _check_keys(fluid)
     fluid = fluid.model_copy(update={"species": _sections(fluid)})
     for_coolprop = fluid.eos in _COOLPROP
@@ -59,19 +61,23 @@ def resolve_fluid(fluid: Fluid, notes: list[str]) -> Fluid:
         given = _renamed(fluid.composition or {"H2O": 1.0}, fluid, for_coolprop)
         fractions = _mole_fractions(given, "fluid.composition", fluid, notes)
         fractions = _expanded(fractions, fluid, for_coolprop)
+    variables, fuels = None, {}
+    if fluid.variables:
+        widened = _with_variables(fluid, fractions, notes)
+        variables, fractions = widened.variables, widened.composition or {}
+        fuels = {n: 0.0 for each in (variables or {}).values() if each.burn for n in each.add}
     if fluid.eos.startswith("iapws") and list(fractions) != ["Water"]:
         raise ConfigError(f'eos = "{fluid.eos}" is for pure water')
     species: dict[str, Species] = {}
     if for_coolprop:
         check_pairs(fractions)
     else:
-        species = {name: _species(name, fluid) for name in fractions}
-    notes += _notes_on_names(fluid, fractions, species)
+        species = _records(fractions | fuels, fluid)
+    notes += _notes_on_names(fluid, fractions | fuels, species)
     resolved = dict.fromkeys(("preset", *_HUMIDITY_KEYS, *_EXHAUST_KEYS))
     pairs = {key: _pairs(fluid, key, fractions) for key in ("kij", "virial_Bij")}
-    return fluid.model_copy(
-        update=resolved | pairs | {"composition": fractions, "basis": "mole", "species": species}
-    )
+    found = {"composition": fractions, "basis": "mole", "species": species, "variables": variables}
+    return fluid.model_copy(update=resolved | pairs | found)
 
 
 def settings_for(fluid: Fluid, eos: str) -> Fluid:
@@ -103,15 +109,18 @@ def _check_keys(fluid: Fluid) -> None:
     for key, models in _MODELS_OF_KEY.items():
         if getattr(fluid, key) and fluid.eos not in models:
             raise ConfigError(f"fluid.{key} applies to eos = {', '.join(models)} only")
+    if fluid.variables and fluid.eos in ("custom", "iapws95", "iapws-if97"):
+        raise ConfigError(f'fluid.variables: eos = "{fluid.eos}" knows only one composition')
     for key in _ANALYTIC_KEYS:
         if getattr(fluid, key) and fluid.eos in _COOLPROP:
             raise ConfigError(f'fluid.{key} does not apply to eos = "{fluid.eos}"')
 
 
 def _typed_names(fluid: Fluid) -> list[str]:
-    """The names in the composition, the fuel and the air, as the config has them."""
+    """The names in the composition, the fuel, the air and the streams, as the config has them."""
     names: list[str] = []
-    for given in (fluid.composition, fluid.fuel, fluid.air):
+    streams = [each.add for each in (fluid.variables or {}).values() if isinstance(each.add, dict)]
+    for given in (fluid.composition, fluid.fuel, fluid.air, *streams):
         names += [given] if isinstance(given, str) else given or []
     return names
 
@@ -132,7 +141,16 @@ def _species_names(fluid: Fluid) -> list[str]:
     return list(dict.fromkeys([*single, *_components(fluid)]))
 
 
+def _burns_as_kerosene(name: str, fluid: Fluid) -> bool:
+    if not is_kerosene(name) or is_users_own(name, fluid.species):
+        return False
+    fuels = [fluid.fuel, *(each.add for each in (fluid.variables or {}).values() if each.burn)]
+    return any(name == fuel if isinstance(fuel, str) else name in (fuel or ()) for fuel in fuels)
+
+
 def _species(name: str, fluid: Fluid) -> Species:
+    if _burns_as_kerosene(name, fluid):
+        return KEROSENE
     components = {identity(each, fluid.species) for each in _components(fluid)}
     return find_species(name, fluid.species, in_blend=identity(name, fluid.species) in components)
 
@@ -149,7 +167,7 @@ def _sections(fluid: Fluid) -> dict[str, Species]:
             )
         matches = [name for name in used if folded(name) == folded(key)]
         matches += [name for name in used if identity(name, {}) == identity(key, {})]
-        if not matches and not fluid.preset:
+        if not (matches or fluid.preset or fluid.variables):
             raise ConfigError(
                 f"fluid.species.{key} is not in the composition, which has {', '.join(used)}"
                 f"{typo_hint(key)}"
@@ -165,7 +183,7 @@ def _sections(fluid: Fluid) -> dict[str, Species]:
 
 def _notes_on_names(fluid: Fluid, fractions: Fractions, species: dict[str, Species]) -> list[str]:
     blends, defined = _blends(fluid), fluid.species
-    in_coolprop = fluid.eos in _COOLPROP and not fluid.preset
+    in_coolprop = fluid.eos in _COOLPROP and not (fluid.preset or fluid.variables)
     final_names = {
         name: _final_name(name, fluid, in_coolprop)
         for name in _typed_names(fluid)
@@ -177,10 +195,10 @@ def _notes_on_names(fluid: Fluid, fractions: Fractions, species: dict[str, Speci
     return [*filter(None, [names_note(blends, final_names, species)]), *notes]
 
 
-def _molar_mass(name: str, fluid: Fluid) -> float:
+def molar_mass_of(name: str, fluid: Fluid) -> float:
     if blend := find_blend(name, fluid):
-        return math.fsum(x * _molar_mass(each, fluid) for each, x in blend.components.items())
-    if fluid.eos in _COOLPROP:
+        return math.fsum(x * molar_mass_of(each, fluid) for each, x in blend.components.items())
+    if fluid.eos in _COOLPROP and not _burns_as_kerosene(name, fluid):
         return required(name, coolprop_species(coolprop_name(name)), "molar_mass", "a fluid")
     return required(name, _species(name, fluid), "molar_mass", "a fluid")
 
@@ -213,7 +231,7 @@ def _mole_fractions(amounts: Fractions, key: str, fluid: Fluid, notes: list[str]
     elif abs(total - 1) > 1e-9:
         notes.append(f"{key} sums to {total:g}: normalised")
     if fluid.basis == "mass":
-        amounts = {name: amount / _molar_mass(name, fluid) for name, amount in amounts.items()}
+        amounts = {name: amount / molar_mass_of(name, fluid) for name, amount in amounts.items()}
     return _normalised(amounts)
 
 
@@ -278,8 +296,8 @@ def _humid_air(fluid: Fluid) -> Fractions:
     if (fluid.relative_humidity is None) == (fluid.humidity_ratio is None):
         raise ConfigError("humid air takes either relative_humidity or humidity_ratio")
     if fluid.humidity_ratio is not None:
-        dry_mass = sum(x * _molar_mass(name, fluid) for name, x in dry.items())
-        moles = fluid.humidity_ratio * dry_mass / _molar_mass("H2O", fluid)
+        dry_mass = sum(x * molar_mass_of(name, fluid) for name, x in dry.items())
+        moles = fluid.humidity_ratio * dry_mass / molar_mass_of("H2O", fluid)
         return _normalised(dry | {"H2O": moles})
     if fluid.p is None or fluid.T is None or fluid.relative_humidity is None:
         raise ConfigError("fluid.relative_humidity needs fluid.p and fluid.T, where it holds")
@@ -289,45 +307,91 @@ def _humid_air(fluid: Fluid) -> Fractions:
     return _normalised(dry | {"H2O": water / (1 - water)})
 
 
-def _stream(fluid: Fluid, key: str, notes: list[str]) -> Fractions:
+def _stream(given: str | Fractions, key: str, fluid: Fluid, notes: list[str]) -> Fractions:
     """The fuel or the air: a preset, one species or blend, or a composition."""
-    given = getattr(fluid, key) or "dry-air"
     if given == "humid-air":
         return _humid_air(fluid)
     if isinstance(given, str):
         return _PRESETS.get(given.lower()) or _expanded(_renamed({given: 1.0}, fluid), fluid)
-    amounts = _renamed(given, fluid)
-    return _expanded(_mole_fractions(amounts, f"fluid.{key}", fluid, notes), fluid)
+    return _expanded(_mole_fractions(_renamed(given, fluid), key, fluid, notes), fluid)
+
+
+def _records(fractions: Fractions, fluid: Fluid) -> dict[str, Species]:
+    return {name: _species(name, fluid) for name in fractions}
 
 
 def _exhaust(fluid: Fluid, notes: list[str]) -> Fractions:
     """Products of complete combustion to CO2, H2O, SO2 and N2."""
     if fluid.fuel is None or fluid.air_fuel_equivalence is None:
         raise ConfigError('preset = "exhaust" needs fuel and air_fuel_equivalence')
-    fuel, air = (_elements(_stream(fluid, key, notes), fluid) for key in ("fuel", "air"))
-    demand, supply = -_spare_oxygen(fuel), _spare_oxygen(air)
+    streams = (
+        _stream(fluid.fuel or "dry-air", "fluid.fuel", fluid, notes),
+        _stream(fluid.air or "dry-air", "fluid.air", fluid, notes),
+    )
+    fuel, air = (products_of(each, _records(each, fluid)) for each in streams)
+    demand, supply = -fuel["O2"], air["O2"]
     if demand <= 0 or supply <= 0:
         raise ConfigError("the fuel must burn, and the air must hold oxygen")
     air_moles = fluid.air_fuel_equivalence * demand / supply
-    total = {element: fuel[element] + air_moles * air[element] for element in (*fuel, *air)}
-    products = {"O2": (fluid.air_fuel_equivalence - 1) * demand}
-    for element, product, count in (
-        ("N", "N2", 2), ("C", "CO2", 1), ("H", "H2O", 2), ("S", "SO2", 1),
-        ("Ar", "Ar", 1), ("Ne", "Ne", 1), ("He", "He", 1),
-    ):  # fmt: skip
-        products[product] = total.pop(element, 0.0) / count
-    if set(total) - {"O"}:
-        raise ConfigError(f"no combustion product is known for {', '.join(set(total) - {'O'})}")
-    return _normalised(products)
+    products = {name: fuel[name] + air_moles * air[name] for name in fuel}
+    return _normalised(products | {"O2": (fluid.air_fuel_equivalence - 1) * demand})
 
 
-def _elements(fractions: Fractions, fluid: Fluid) -> Counter[str]:
-    moles: Counter[str] = Counter()
-    for name, fraction in fractions.items():
-        counts = atoms(name, _species(name, fluid))
-        moles.update({element: count * fraction for element, count in counts.items()})
-    return moles
+def _resolved_variable(name: str, variable: Variable, fluid: Fluid, notes: list[str]) -> Variable:
+    """Spell out its stream in mole fractions, and its heat of reaction in J/kg."""
+    key = f"fluid.variables.{name}"
+    if variable.burn or isinstance(variable.add, str) or fluid.eos not in _COOLPROP:
+        fractions = _stream(variable.add, f"{key}.add", fluid, notes)
+    else:
+        amounts = _mole_fractions(_renamed(variable.add, fluid, True), f"{key}.add", fluid, notes)
+        fractions = _expanded(amounts, fluid, True)
+    variable = variable.model_copy(update={"add": fractions})
+    if not variable.burn:
+        return variable
+    fuel = _records(fractions, fluid)
+    if products_of(fractions, fuel)["O2"] >= 0:
+        raise ConfigError(f"{key}: burn = true, but {', '.join(fractions)} does not burn")
+    if variable.heat_of_reaction is True:
+        heat = molar_heating_value(fractions, fuel, f"{key}.heat_of_reaction")
+        variable.heat_of_reaction = heat / stream_of(variable, fluid).molar_mass
+    return variable
 
 
-def _spare_oxygen(moles: Counter[str]) -> float:
-    return moles["O"] / 2 - moles["C"] - moles["H"] / 4 - moles["S"]
+class Stream(NamedTuple):
+    """What one mole of a variable's stream brings, in moles; and its kg before it burns."""
+
+    change: Fractions
+    molar_mass: float
+
+
+def stream_of(variable: Variable, fluid: Fluid) -> Stream:
+    """`variable` is resolved. Species are spelt as in the fluid's composition, if it has them."""
+    assert isinstance(variable.add, dict)
+    change = variable.add
+    if variable.burn:
+        fuel = _records(change, fluid)
+        masses = [required(*each, "molar_mass", "a fuel") for each in fuel.items()]
+        change = {name: n for name, n in products_of(change, fuel).items() if n}
+    else:
+        masses = [molar_mass_of(name, fluid) for name in change]
+    spellings = {identity(name, fluid.species): name for name in fluid.composition or {}}
+    change = _renamed(change, fluid, fluid.eos in _COOLPROP)
+    return Stream(
+        {spellings.get(identity(name, fluid.species), name): n for name, n in change.items()},
+        math.fsum(x * mass for x, mass in zip(variable.add.values(), masses, strict=True)),
+    )
+
+
+def _with_variables(fluid: Fluid, fractions: Fractions, notes: list[str]) -> Fluid:
+    """Resolve the variables, and give the composition a zero for each species that they add."""
+    variables = {
+        name: _resolved_variable(name, each, fluid, notes)
+        for name, each in (fluid.variables or {}).items()
+    }
+    fluid = fluid.model_copy(update={"variables": variables, "composition": fractions})
+    for variable in variables.values():
+        added = dict.fromkeys(stream_of(variable, fluid).change, 0.0)
+        fluid.composition = (fluid.composition or {}) | added | (fluid.composition or {})
+    if len(fluid.composition or {}) > MAX_SPECIES:
+        raise ConfigError(f"with its variables' streams, the fluid has over {MAX_SPECIES} species")
+    return fluid

@@ -59,6 +59,14 @@ def look_up(name: str, needs_heat_capacity: bool) -> tuple[str, dict[str, Any]]:
     }
 
 
+def formation_enthalpy(name: str) -> float | None:
+    """Return that of the ideal gas at 298.15 K in J/mol, if the bank has one."""
+    chemicals = import_extra("chemicals", "chemicals", f"the heat of reaction of {name}")
+    substance = find_substance(name)
+    entry = _by_cas(chemicals, substance.cas) if substance else _search(chemicals, name)
+    return entry and chemicals.Hfg(entry.CASs)
+
+
 def _no_data(name: str, meaning: str, lacking: str) -> ConfigError:
     return ConfigError(
         f"`chemicals` has no {lacking} for {name!r} ({meaning}): "

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lutgen._errors import ConfigError
+from lutgen.fluids.species import GAS_CONSTANT
 from lutgen.models.helmholtz import ResidualModel
 from lutgen.models.ideal import IdealGas
 from lutgen.models.jet import Jet, power_sum
 from lutgen.models.vaporpressure import reduced_vapor_pressure
-from lutlib.numerics.arrays import Floats
+from lutlib.numerics.arrays import Floats, Mask
 from lutlib.numerics.roots import find_root
 
 
@@ -45,22 +46,44 @@ FAMILIES = {
 
 @dataclass(frozen=True)
 class CubicResidual:
-    """The residual function at one composition."""
+    """The residual function at one composition; or, with arrays, at one for each state."""
 
     family: Family
-    attraction: Mapping[float, float]  # a / (R T) in m3/mol, as powers of T.
-    b: float
-    shift: float = 0.0  # Peneloux's c: v = v_cubic - c.
+    attraction: Mapping[float, Any]  # a / (R T) in m3/mol, as powers of T.
+    b: Any
+    shift: Any = 0.0  # Peneloux's c: v = v_cubic - c.
 
     def __call__(self, rho: Jet, T: Jet) -> Jet:
         d1, d2, b, c = self.family.d1, self.family.d2, self.b, self.shift
         if d1 == d2:
-            integral = rho / (1.0 + rho * c) if c else rho
+            integral = rho / (1.0 + rho * c) if np.any(c) else rho
         else:
             integral = ((rho * (c + d1 * b)).log1p() - (rho * (c + d2 * b)).log1p()) / (
                 b * (d1 - d2)
             )
         return -(rho * (c - b)).log1p() - power_sum(self.attraction, T) * integral
+
+    def _attraction_over_b(self, T: Floats) -> Floats:
+        return np.asarray(sum(c * T**n for n, c in self.attraction.items()) / self.b)
+
+    def is_subcritical(self, T: Floats) -> Mask:
+        return self._attraction_over_b(T) > self.family.omega_a / self.family.omega_b
+
+    def volume(self, p: Floats, T: Floats, liquid: Mask) -> Floats:
+        """Return the liquid's or the vapour's in m3/mol; NaN where that branch does not reach p."""
+        d1, d2, _, omega_b, *_ = self.family
+        B = self.b * p / (GAS_CONSTANT * T)
+        A, total, product = self._attraction_over_b(T) * B, d1 + d2, d1 * d2
+        small, large = _outer_roots(
+            (total - 1) * B - 1,
+            A + product * B * B - total * B * (B + 1),
+            -B * (A + product * B * (B + 1)),
+        )
+        two_branches = self.is_subcritical(T)
+        Z = np.where(two_branches & liquid & (small > B), small, large)
+        critical_Z = (1 + (1 - total) * omega_b) / 3
+        is_dense = Z / B < critical_Z / omega_b
+        return np.where(two_branches & (is_dense != liquid), np.nan, Z / B * self.b - self.shift)
 
     def model(self, ideal: IdealGas, Tc_guess: float) -> ResidualModel:
         if self.shift >= self.b:

@@ -38,15 +38,35 @@ class CubicMixture(Mixture):
         self.least_volumes = self._covolumes - shifts
 
     def at_composition(self, x: Floats) -> CubicResidual:
-        """Return the residual function of the fluid with these mole fractions."""
-        attraction = {power: float(x @ pairs @ x) for power, pairs in self._attraction.items()}
-        b, shift = float(self._covolumes @ x), float(self._shifts @ x)
-        return CubicResidual(self._family, attraction, b, shift)
+        """Return the residual function of the fluid with these mole fractions.
+
+        If they are [state, species], it serves just those states.
+        """
+        attraction = {n: (x @ pairs * x).sum(axis=-1) for n, pairs in self._attraction.items()}
+        return CubicResidual(self._family, attraction, x @ self._covolumes, x @ self._shifts)
 
     def fugacities(self, rho: Floats, T: Floats) -> Fugacities:
-        found = self.residual(rho, T, np.ones(T.size, dtype=bool))
-        x = rho / rho.sum(axis=1, keepdims=True)
-        return Fugacities(found.mu, found.Z, 1 + np.einsum("ni,nij->n", x, found.mu_rho))
+        """As in `residual`, but several times as fast, since it needs no matrix for each phase."""
+        d1, d2, b, c = self._family.d1, self._family.d2, self._covolumes, self._shifts
+        total, filled = rho.sum(axis=1), rho @ self.least_volumes
+        A_i = sum(2 * T[:, None] ** n * (rho @ pairs) for n, pairs in self._attraction.items())
+        A = (A_i * rho).sum(axis=1) / 2
+        first, second = (1 / (1 + rho @ (c + d * b)) for d in (d1, d2))
+        if d1 == d2:
+            F, F_i = first, -np.outer(first**2, c)
+        else:
+            B = (d1 - d2) * (rho @ b)
+            F = np.log1p(B * second) / B
+            logarithm_i = np.outer(first, c + d1 * b) - np.outer(second, c + d2 * b)
+            F_i = (logarithm_i - np.outer(F, (d1 - d2) * b)) / B[:, None]
+        free = 1 - filled
+        repulsion = np.outer(total / free, self.least_volumes) - np.log1p(-filled)[:, None]
+        attraction = A / total * first * second
+        return Fugacities(
+            mu=repulsion - A_i * F[:, None] - A[:, None] * F_i,
+            Z=1 / free - attraction,
+            stiffness=1 / free**2 - attraction * (first + second),
+        )
 
     def residual(self, rho: Floats, T: Floats, precise: Mask) -> Residual:
         """Differentiate rho alpha = -rho L - A F, where A is the sum of rho_i rho_j a_ij / (R T).

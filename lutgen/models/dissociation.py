@@ -5,7 +5,11 @@ eq. 3.39-3.44). Their separate corrections to cp, h and s come from no single po
 term here is g = -R T sum(U), the equilibrium of an ideal mixture to first order in U.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.models.core import Core, StateJets
@@ -19,39 +23,62 @@ _MIN_OXYGEN = 1e-3  # Two of the fractions grow as 1/sqrt(x_O2), without bound.
 _ONSET = (1100.0, 1300.0)
 
 
+class Product(NamedTuple):
+    """U = factor (p/p0)^n exp(B/T), times the mole fraction of each parent to its power."""
+
+    factor: float
+    parents: Mapping[str, float]
+    n: float
+    B: float
+
+    def amplitude(self, fractions: Mapping[str, Any]) -> Any:
+        powers = (fractions.get(name, 0.0) ** power for name, power in self.parents.items())
+        return self.factor * math.prod(powers)
+
+
+PRODUCTS = {
+    "CO": Product(20413.2, {"CO2": 1, "O2": -0.5}, -0.5, -33086.5),
+    "H2": Product(1075.5, {"H2O": 1, "O2": -0.5}, -0.5, -30283.3),
+    "OH": Product(165.95, {"H2O": 0.5, "O2": 0.25}, -0.25, -19526.8),
+    "H": Product(1491.75 * 1075.5**0.5, {"H2O": 0.5, "O2": -0.25}, -0.75, -27488.0 - 30283.3 / 2),
+    "O": Product(3235.34, {"O2": 0.5}, -0.5, -30807.8),
+    "NO": Product(4.5542, {"N2": 0.5, "O2": 0.5}, 0.0, -10973.6),
+}
+
+
+def weighted_terms(amplitudes: Iterable[Any], p: Jet, T: Jet, late_onset: bool) -> Jet:
+    """Return the molar g / R in K of the `PRODUCTS`, each with its amplitude."""
+    log_p, inverse_T = (p / REFERENCE_P).log(), 1.0 / T
+    total = Jet({}, T.order)
+    for amplitude, product in zip(amplitudes, PRODUCTS.values(), strict=True):
+        total = total + (log_p * product.n + inverse_T * product.B).exp() * amplitude
+    if late_onset:
+        total = total * smooth_step((T - _ONSET[0]) / (_ONSET[1] - _ONSET[0]))
+    return -T * total
+
+
+def require_excess_oxygen(fractions: Mapping[str, Any]) -> None:
+    if (O2 := np.min(fractions.get("O2", 0.0), initial=1.0)) < _MIN_OXYGEN:
+        raise ConfigError(
+            f"dissociation needs excess oxygen: at least {_MIN_OXYGEN:.1%} O2, not {O2:.3%}"
+        )
+
+
 class Dissociating(Model):
     """Adds the term to another model. Z keeps the gas constant of the undissociated mixture."""
 
-    def __init__(self, base: Model, fractions: Mapping[str, float], late_onset: bool) -> None:
-        N2, O2, H2O, CO2 = (fractions.get(name, 0.0) for name in ("N2", "O2", "H2O", "CO2"))
-        if O2 < _MIN_OXYGEN:
-            raise ConfigError(
-                f"dissociation needs excess oxygen: at least {_MIN_OXYGEN:.1%} O2, not {O2:.3%}"
-            )
+    def __init__(self, base: Model, fractions: Mapping[str, Any], late_onset: bool) -> None:
+        """Each mole fraction is a number; or an array, if `base` has one for each state."""
+        require_excess_oxygen(fractions)
         self._base, self._late_onset = base, late_onset
         self.molar_mass, self.gas_constant = base.molar_mass, base.gas_constant
         self.T_min, self.T_max, self.p_max = base.T_min, min(base.T_max, _T_MAX), base.p_max
         self.critical, self.T_triple, self.acentric = base.critical, base.T_triple, base.acentric
         self.traits, self.limit_text = base.traits, base.limit_text
-        hydrogen = 1075.5 * H2O / O2**0.5
-        # U = A (p/p0)^n exp(B/T), as (A, n, B) for CO, H2, OH, H, O and NO.
-        self._products = (
-            (20413.2 * CO2 / O2**0.5, -0.5, -33086.5),
-            (hydrogen, -0.5, -30283.3),
-            (165.95 * H2O**0.5 * O2**0.25, -0.25, -19526.8),
-            (1491.75 * hydrogen**0.5, -0.75, -27488.0 - 30283.3 / 2),
-            (3235.34 * O2**0.5, -0.5, -30807.8),
-            (4.5542 * (N2 * O2) ** 0.5, 0.0, -10973.6),
-        )
+        self._amplitudes = [product.amplitude(fractions) for product in PRODUCTS.values()]
 
     def _gibbs(self, p: Jet, T: Jet) -> Jet:
-        log_p, inverse_T = (p / REFERENCE_P).log(), 1.0 / T
-        total = Jet({}, T.order)
-        for A, n, B in self._products:
-            total = total + (log_p * n + inverse_T * B).exp() * A
-        if self._late_onset:
-            total = total * smooth_step((T - _ONSET[0]) / (_ONSET[1] - _ONSET[0]))
-        return T * total * -self.gas_constant
+        return weighted_terms(self._amplitudes, p, T, self._late_onset) * self.gas_constant
 
     def shift_zero(self, h: float, s: float) -> None:
         self._base.shift_zero(h, s)

@@ -140,7 +140,7 @@ def _real_gas(given: _Ingredients) -> Model:
     fluid, ideal, constants, residual = given.fluid, given.ideal, given.constants, given.residual
     x, species = ideal.fractions, list(fluid.species.values())
     if fluid.eos == "ideal":
-        return ResidualModel(ideal, _no_residual, _ANY_DENSITY)
+        return ResidualModel(ideal, no_residual, _ANY_DENSITY)
     if constants is None:
         assert residual is not None
         return ResidualModel(ideal, residual, _densest(residual, _TRIAL_DENSITY, _TRIAL_T))
@@ -174,7 +174,7 @@ def _ideal_gas(fluid: Fluid, x: Floats, notes: list[str]) -> IdealGas:
     return IdealGas(fluid.species, x, fluid.heat_capacity)
 
 
-def _no_residual(rho: Jet, T: Jet) -> float:
+def no_residual(rho: Jet, T: Jet) -> float:
     return 0.0
 
 

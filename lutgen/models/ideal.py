@@ -3,6 +3,7 @@
 A correlation gives g/R at the reference pressure, in K, as a series in T.
 """
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -189,6 +190,12 @@ class IdealGas:
         if self.T_min >= self.T_max:
             raise ConfigError("the species' heat capacities share no temperature range")
 
+    def with_fractions(self, fractions: Floats) -> "IdealGas":
+        """Return the same species with mole fractions [species, state], for just those states."""
+        other = copy.copy(self)
+        other.fractions, other.molar_mass = fractions, self.masses @ fractions  # type: ignore[assignment]
+        return other
+
     def shift_zero(self, h: float, s: float) -> None:
         """Add to molar h/R, in K, and to s/R."""
         self._h_shift, self._s_shift = self._h_shift + h, self._s_shift + s
@@ -196,7 +203,7 @@ class IdealGas:
     def gibbs(self, T: Floats, order: int) -> Jet:
         """Return molar g/R in K at 101325 Pa, mixing entropy included, as a series in T."""
         x = self.fractions
-        mixing = (x * np.log(x)).sum()
+        mixing = (x * np.log(x)).sum(axis=0)
         total = Jet.variables(0, T, order)[1] * (mixing - self._s_shift) + self._h_shift
         for share, each in zip(x, self._correlations, strict=True):
             total = total + each.gibbs(T, order) * share

@@ -14,6 +14,7 @@ import numpy as np
 
 from lutgen._errors import ConfigError, import_extra
 from lutgen.internal_engine import InternalEngine
+from lutgen.internal_variable_engine import InternalVariableEngine
 from lutgen.parallel.chunkstore import ChunkStore
 from lutgen.parallel.cores import usable_cores
 from lutgen.parallel.pool import Pool, WorkerDied
@@ -21,6 +22,7 @@ from lutlib.numerics.arrays import Floats
 
 # Takes a stage's name, its finished chunks and their total. With a total of 0, it takes a message.
 Progress = Callable[[str, int, int], None]
+AnyEngine = InternalEngine | InternalVariableEngine
 
 _CHUNK_COST = 16384  # In states of an analytic model: long enough to hide dask's overhead.
 _CHUNKS_PER_GRAPH = 128  # Bounds the results that dask holds at once.
@@ -78,7 +80,7 @@ class _NextResult:
 class Workers:
     """Chunks depend on the engine and the points alone, so no result depends on who ran them."""
 
-    def __init__(self, engine: InternalEngine, execution: Execution) -> None:
+    def __init__(self, engine: AnyEngine, execution: Execution) -> None:
         """The execution's scheduler is a Client by now, or None."""
         self._engine = cloudpickle.dumps(engine)
         self._chunk = _CHUNK_COST // engine.traits.cost_per_state
@@ -176,7 +178,7 @@ class Workers:
 
 
 @contextmanager
-def open_workers(engine: InternalEngine, execution: Execution) -> Iterator[Workers]:
+def open_workers(engine: AnyEngine, execution: Execution) -> Iterator[Workers]:
     """Give workers for an engine, and end the local ones afterwards."""
     count, scheduler = execution.workers, execution.scheduler
     if count is not None and (not isinstance(count, int) or not 1 <= count <= 1024):

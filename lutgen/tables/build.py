@@ -15,15 +15,17 @@ from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Config
 from lutgen.fluids.meanings import NAMES_NOTE
 from lutgen.internal_engine import InternalEngine, ResidualFunction
+from lutgen.internal_variable_engine import InternalVariableEngine
 from lutgen.parallel.chunkstore import ChunkStore
-from lutgen.parallel.workers import Execution, open_workers
+from lutgen.parallel.workers import AnyEngine, Execution, open_workers
 from lutgen.tables.interior.division import fit_interior
+from lutgen.tables.layered.tabulate import tabulate_layers
 from lutgen.tables.meshes import MESH_KINDS
 from lutgen.tables.node_properties import node_properties
 from lutgen.tables.refinement.stages import refine
 from lutgen.tables.refinement.trial import Trials
 from lutgen.tables.writer import write_table
-from lutlib import Table, __version__
+from lutlib import ErrorReport, Table, __version__
 from lutlib.fileformat.tabledata import TableData, size_fault
 from lutlib.lookup.table import data_of
 from lutlib.quantities.properties import FIRST_ORDER
@@ -73,7 +75,7 @@ def build_file(
     config = load_config(source)
     check_size(config)
     check_output(path, source)
-    engine = InternalEngine(config.fluid, residual)
+    engine = (InternalVariableEngine if config.fluid.variables else InternalEngine)(config.fluid, residual)
     store = ChunkStore(path, _fingerprint(config, engine))
     try:
         data = tabulate(config, engine, replace(execution, store=store))
@@ -87,8 +89,19 @@ def build_file(
     return Table(replace(data, checksum=checksum))
 
 
-def tabulate(config: Config, engine: InternalEngine, execution: Execution) -> TableData:
+def tabulate(config: Config, engine: AnyEngine, execution: Execution) -> TableData:
     """Build and measure a table in memory."""
+    if isinstance(engine, InternalVariableEngine):
+        with open_workers(engine, execution) as workers:
+            data = tabulate_layers(config, engine, _recorded(config, engine), workers)
+    else:
+        data = _tabulate_one_composition(config, engine, execution)
+    errors = ErrorReport.from_dict(data.error_report).max_error
+    largest_error = max(errors[name] for name in FIRST_ORDER)
+    return replace(data, edge_slack=min(_SLACK_IN_ERRORS * largest_error, _LARGEST_SLACK))
+
+
+def _tabulate_one_composition(config: Config, engine: InternalEngine, execution: Execution) -> TableData:
     assert config.mesh is not None
     engine = engine.for_long_arrays()
     kind = MESH_KINDS[config.mesh.inputs](engine, config.mesh, config.interpolation.tolerance)
@@ -101,11 +114,9 @@ def tabulate(config: Config, engine: InternalEngine, execution: Execution) -> Ta
         )
         nodes, survey = refine(trials, config)
         report = survey.report()
-    largest_error = max(report.max_error[name] for name in FIRST_ORDER)
     return replace(
         data_of(survey.table),
         error_report=report.to_dict(),
-        edge_slack=min(_SLACK_IN_ERRORS * largest_error, _LARGEST_SLACK),
         nodes=node_properties(engine, survey.table, nodes),
     )
 
@@ -118,14 +129,17 @@ def check_size(config: Config) -> None:
         raise ConfigError(fault)
 
 
-def _recorded(config: Config, engine: InternalEngine) -> dict[str, Any]:
+def _recorded(config: Config, engine: AnyEngine) -> dict[str, Any]:
     """The config with every number that the engine uses, and nothing left to look up."""
     resolved = config.model_copy(update={"fluid": engine.fluid})
     return resolved.model_dump(mode="json", exclude_none=True)
 
 
-def _fingerprint(config: Config, engine: InternalEngine) -> bytes:
+def _fingerprint(config: Config, engine: AnyEngine) -> bytes:
     """A few of the engine's answers stand for what the config cannot: its code and libraries."""
+    recorded = _recorded(config, engine)
+    if isinstance(engine, InternalVariableEngine):
+        engine = engine.in_the_middle()
     (_, p_max), (T_min, T_max) = engine.limits.p, engine.limits.T
     p, T = np.meshgrid(
         np.geomspace(_FINGERPRINT_LOWEST_P, p_max, _FINGERPRINT_SIZE),
@@ -133,4 +147,4 @@ def _fingerprint(config: Config, engine: InternalEngine) -> bytes:
     )
     with np.errstate(all="ignore"):
         probe = engine.expand(p.ravel(), T.ravel(), np.zeros(p.size, dtype=bool))
-    return json.dumps([__version__, _recorded(config, engine), probe.rows.tolist()]).encode()
+    return json.dumps([__version__, recorded, probe.rows.tolist()]).encode()

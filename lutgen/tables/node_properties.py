@@ -10,7 +10,7 @@ from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import SURFACES
 
-_FROM_THE_POTENTIAL = (
+FROM_THE_POTENTIAL = (
     "p", "T", "rho", "Z", "e", "h", "s", "cp", "cv", "c",
     "gamma", "gamma_pv", "gamma_Tv", "gamma_pT",
 )  # fmt: skip
@@ -24,7 +24,7 @@ _SAME_PHASE = 0.05
 def node_properties(engine: InternalEngine, table: Table, nodes: MeshNodes) -> dict[str, Floats]:
     """Return arrays [x, y]: the engine's values in one phase, and the lever rule's in the dome."""
     data, (x, y) = data_of(table), nodes.mesh
-    direct = tuple(name for name in _FROM_THE_POTENTIAL if name not in data.axes)
+    direct = tuple(name for name in FROM_THE_POTENTIAL if name not in data.axes)
     names = [*direct, *(name for name in SURFACES if name in table.outputs)]
     if data.band.size:
         names.append("quality")

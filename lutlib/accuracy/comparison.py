@@ -56,6 +56,17 @@ class Doubt(IntEnum):
     STATE = 2
 
 
+def options_for(reference: StateSource, names: Iterable[str]) -> dict[str, Any]:
+    """Return the arguments that ask for these outputs and for NaN, as far as it takes them."""
+    options: dict[str, Any] = {}
+    parameters = inspect.signature(reference.state).parameters
+    if "out_of_range" in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
+        options["out_of_range"] = "nan"
+    if isinstance(reference, Source):
+        options["outputs"] = tuple(name for name in names if name in reference.outputs)
+    return options
+
+
 def ask_reference(
     reference: StateSource, states: Floats, names: Iterable[str] = tuple(PROPERTIES)
 ) -> Floats:
@@ -63,12 +74,7 @@ def ask_reference(
 
     An engine or a table is asked for `names` only.
     """
-    options: dict[str, Any] = {}
-    parameters = inspect.signature(reference.state).parameters
-    if "out_of_range" in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
-        options["out_of_range"] = "nan"
-    if isinstance(reference, Source):
-        options["outputs"] = tuple(name for name in names if name in reference.outputs)
+    options = options_for(reference, names)
     rows = np.full((len(PROPERTIES) + 1, states.shape[1]), np.nan)
     p, T, quality = states
     for name, second, part in (
@@ -103,13 +109,13 @@ def by_name(rows: Floats) -> dict[str, Floats]:
     return dict(zip((*PROPERTIES, "doubt"), rows, strict=True))
 
 
-def error_scale(name: str, expected: Values, gas_constant: float) -> Any:
+def error_scale(name: str, expected: Values, gas_constant: Any) -> Any:
     if name in _FIXED_SCALES:
         return _FIXED_SCALES[name](expected, gas_constant)
     return np.fmax(np.abs(expected[name]), _FLOORS[name](expected) if name in _FLOORS else 0)
 
 
-def scaled_error(name: str, found: Floats, expected: Values, gas_constant: float) -> Floats:
+def scaled_error(name: str, found: Floats, expected: Values, gas_constant: Any) -> Floats:
     """The error of one property: NaN where none is expected, and infinite where none is found."""
     with np.errstate(all="ignore"):
         error = np.abs(found - expected[name]) / error_scale(name, expected, gas_constant)
@@ -242,5 +248,5 @@ def in_pieces(
 def tolerances(table: Table) -> dict[str, float]:
     """The bound on each property that has one."""
     settings = data_of(table).config["interpolation"]
-    keys = {name: PROPERTIES[name].tolerance for name in table.outputs}
+    keys = {name: each.tolerance for name, each in PROPERTIES.items() if name in table.outputs}
     return {name: float(settings[key]) for name, key in keys.items() if key}

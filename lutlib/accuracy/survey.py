@@ -18,7 +18,9 @@ from lutlib.accuracy.comparison import (
 )
 from lutlib.accuracy.envelope import envelope_states
 from lutlib.accuracy.otherpairs import errors_by_inputs
-from lutlib.fileformat.report import ErrorReport, Errors
+from lutlib.accuracy.statistics import error_statistics
+from lutlib.accuracy.varying import VaryingSurvey, ask_varying
+from lutlib.fileformat.report import ErrorReport
 from lutlib.fileformat.tabledata import CellFlag
 from lutlib.lookup.table import Table, data_of
 from lutlib.numerics.arrays import Floats, Integers, Mask
@@ -111,42 +113,16 @@ class Survey:
     def report(self) -> ErrorReport:
         """This asks the reference for more states, so its workers must still be there."""
         assert self._at_random is not None, "the survey is not complete"
-        table, values, comparison = self.table, by_name(self.rows), self.comparison
-        data = data_of(table)
-        largest, p99, median, worst = {}, {}, {}, {}
-        for name, errors in comparison.errors.items():
-            errors = np.where(comparison.apart(name), np.nan, errors)
-            if np.isnan(errors).all():
-                continue
-            at = int(np.nanargmax(errors))
-            largest[name] = float(errors[at])
-            worst[name] = {key: float(values[key][at]) for key in ("p", "T", *data.axes)}
-            typical = errors[self._at_random]
-            typical = errors if np.isnan(typical).all() else typical
-            p99[name], median[name] = map(
-                float, np.nanquantile(typical, (0.99, 0.5), method="higher")
-            )
+        table, values, data = self.table, by_name(self.rows), data_of(self.table)
+        places = {key: values[key] for key in ("p", "T", *data.axes)}
         return ErrorReport(
-            max_error=largest,
-            p99_error=p99,
-            median_error=median,
-            worst=worst,
-            tolerance={name: bound for name, bound in tolerances(table).items() if name in largest},
+            **error_statistics(self.comparison, places, self._at_random, tolerances(table)),
             max_error_by_inputs=errors_by_inputs(table, self.rows, self._evaluate, self._threads),
             reduced_cells=int(np.count_nonzero(data.cell_flags & CellFlag.REDUCED)),
             rough_transport_cells=int(np.count_nonzero(data.cell_flags & CellFlag.ROUGH_TRANSPORT)),
-            reduced_max_error=_largest(
-                {name: e[comparison.apart(name)] for name, e in comparison.errors.items()}
-            ),
             unstable_cells=unstable_cells(table).size,
-            unanswered=int(comparison.unanswered.sum()),
             samples=int(np.isfinite(values["p"]).sum()),
         )
-
-
-def _largest(errors: dict[str, Floats]) -> Errors:
-    found = {name: np.fmax.reduce(values, initial=np.nan) for name, values in errors.items()}
-    return {name: float(value) for name, value in found.items() if not np.isnan(value)}
 
 
 def unstable_cells(table: Table, among: Mask | None = None) -> Integers:
@@ -174,5 +150,9 @@ def error_report(table: Table, reference: StateSource, *, seed: int = 0) -> Erro
     Each cell is sampled where interpolation errors peak, and at random; the worst cells are then
     searched densely. The reference is asked for arrays of (p, T), and of (p, quality) in
     two phases that have hardly any glide. It must share the table's zero of h and s.
+    If the table has variables, the reference must take them too.
     """
+    if table.variables:
+        evaluate = partial(ask_varying, reference, *table.variables)
+        return VaryingSurvey(table, evaluate, seed).complete().report()
     return Survey(table, partial(ask_reference, reference), seed).complete().report()

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from lutlib.fileformat.layers import LAYER_ARRAYS, Layers, layer_shapes
 from lutlib.fileformat.netcdf import Header, NetcdfFile
 from lutlib.fileformat.netcdf_process import netcdf_file
 from lutlib.fileformat.report import ErrorReport
@@ -147,6 +148,8 @@ def _read(netcdf: NetcdfFile, header: Header, file_size: int) -> TableData:
     for name, (shape, kind) in layout.items():
         if name not in axes:
             fields[name] = arrays[name] if math.prod(shape) else np.zeros(shape, kind)
+    if layered := {name: fields.pop(name) for name in LAYER_ARRAYS if name in fields}:
+        fields["layers"] = Layers(**layered)
     fields |= {name: float(arrays[name]) for name in (*CONSTANTS, "molar_mass")}
     fields["seam"] = float(arrays.get("seam", 0.0))
     fields |= {name: int(np.clip(arrays[name], -1, 2**30)) for name in INTEGERS}
@@ -174,6 +177,9 @@ def _layout(
     if min(x_nodes, y_nodes) < 2 or not 0 <= liquid_rows < x_nodes:
         raise ValueError("its dimensions do not fit together")
     layout = array_layout(method, Sizes(x_nodes, y_nodes, liquid_rows, *segments))
+    if lengths.get("variable"):
+        shapes = layer_shapes(lengths, (x_nodes - 1, y_nodes - 1), DEGREES[method] + 1)
+        layout |= {name: (shapes[name], array.kind) for name, array in LAYER_ARRAYS.items()}
     return {axes[0]: layout.pop("x"), axes[1]: layout.pop("y"), **layout}
 
 

@@ -1,10 +1,12 @@
 """The measured errors of a table."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from lutlib.quantities.properties import PROPERTIES, TRANSPORT
+from lutlib.quantities.variables import NAME_PATTERN, variable_outputs
 
 Errors = dict[str, float]
 
@@ -19,7 +21,7 @@ class ErrorReport:
     Attributes:
         max_error: the largest, outside cells of reduced accuracy.
         p99_error, median_error: over random states, equally many in each cell.
-        worst: p and T, and the mesh's own inputs, where the largest lies.
+        worst: p and T, the mesh's own inputs and any variables, where the largest lies.
         tolerance: the bound on each property that has one.
         max_error_by_inputs: the largest errors from each other input pair, such as "rho,e".
         reduced_cells: how many cells near the critical point have reduced accuracy.
@@ -29,6 +31,7 @@ class ErrorReport:
         unstable_cells: how many cells have a state with c^2 <= 0 or cv <= 0.
         unanswered: how many of the reference's states the table lacks or puts in the wrong phase.
         samples: how many states were compared.
+        variables: the composition variables over which all this was measured.
     """
 
     max_error: Errors
@@ -43,6 +46,7 @@ class ErrorReport:
     unstable_cells: int
     unanswered: int
     samples: int
+    variables: tuple[str, ...] = ()
 
     @property
     def failures(self) -> list[str]:
@@ -90,12 +94,18 @@ class ErrorReport:
             "worst": self.worst,
             "max_error_by_inputs": {k: plain(v) for k, v in self.max_error_by_inputs.items()},
             **{name: getattr(self, name) for name in _COUNT_FIELDS},
+            **({"variables": list(self.variables)} if self.variables else {}),
         }
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> Self:
+        variables = tuple(plain.get("variables", ()))
+        if not all(re.fullmatch(NAME_PATTERN, name) for name in variables):
+            raise ValueError("the error report names a variable that no config can have")
+        known = PROPERTIES | variable_outputs(variables)
+
         def numbers(errors: dict[str, Any]) -> Errors:
-            if unknown := errors.keys() - PROPERTIES.keys():
+            if unknown := errors.keys() - known.keys():
                 raise ValueError(f"the error report names unknown properties: {sorted(unknown)}")
             return {name: float(value) for name, value in errors.items()}
 
@@ -103,7 +113,7 @@ class ErrorReport:
         for name in ("worst", "max_error_by_inputs"):
             fields[name] = {key: numbers(errors) for key, errors in plain[name].items()}
         fields |= {name: int(plain[name]) for name in _COUNT_FIELDS}
-        return cls(**fields)
+        return cls(**fields, variables=variables)
 
     def __str__(self) -> str:
         lines = [
@@ -115,10 +125,9 @@ class ErrorReport:
             verdict = (
                 "" if bound is None else f"{bound:10.3g} {'ok' if largest <= bound else 'FAIL'}"
             )
-            place = self.worst[name]
             lines.append(
                 f"{name:<23}{largest:8.1e}{self.p99_error[name]:9.1e}{self.median_error[name]:9.1e}"
-                f"{verdict:<16} {place['p']:.5g} Pa, {place['T']:.5g} K"
+                f"{verdict:<16} {worst_place(self, name)}"
             )
         lines += ["", "Largest errors from the other input pairs:"]
         lines += [
@@ -147,6 +156,24 @@ _COUNT_FIELDS = (
     "unanswered",
     "samples",
 )
+
+
+def worst_place(report: ErrorReport, name: str) -> str:
+    """Say where a property has its largest error."""
+    place = report.worst[name]
+    parts = [f"{place['p']:.5g} Pa", f"{place['T']:.5g} K"]
+    return ", ".join(parts + [f"{key} = {place[key]:.4g}" for key in report.variables])
+
+
+def without_variables(report: ErrorReport) -> ErrorReport:
+    """Leave out what only a table with variables has. The errors hold at each composition."""
+
+    def kept(by_name: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in by_name.items() if name in PROPERTIES}
+
+    fields: dict[str, Any] = {name: kept(getattr(report, name)) for name in _ERROR_FIELDS}
+    worst = {name: kept(place) for name, place in kept(report.worst).items()}
+    return replace(report, **fields, worst=worst, variables=())
 
 
 def listed(errors: Errors) -> str:

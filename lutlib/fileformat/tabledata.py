@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from lutlib.fileformat.layers import Layers
 from lutlib.numerics.arrays import Floats
 from lutlib.numerics.curves import Curves
 from lutlib.quantities.properties import MESH_AXES, PROPERTIES
@@ -130,6 +131,12 @@ class TableData:
         default_factory=_no_items("f8", PATCH_QUANTITIES, CURVE_TERMS, CURVE_TERMS)
     )
     patch_status: NDArray[np.int8] = field(default_factory=_no_items("i1"))
+    # With composition variables, the fields above are the table at their lowest values.
+    layers: Layers | None = None
+
+    @property
+    def variable_limits(self) -> dict[str, tuple[float, float]]:
+        return self.layers.variables.limits if self.layers else {}
 
     @property
     def holds_envelope(self) -> bool:
@@ -159,9 +166,10 @@ class TableData:
 
     @property
     def limits_text(self) -> str:
+        units = {name: f" {PROPERTIES[name].unit}" for name in self.limits}
         return " and ".join(
-            f"{name} from {low:.8g} to {high:.8g} {PROPERTIES[name].unit}"
-            for name, (low, high) in self.limits.items()
+            f"{name} from {low:.8g} to {high:.8g}{units.get(name, '')}"
+            for name, (low, high) in (self.limits | self.variable_limits).items()
         )
 
     @property

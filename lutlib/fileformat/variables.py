@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lutlib._version import __version__
+from lutlib.fileformat.layers import LAYER_ARRAYS
 from lutlib.fileformat.tabledata import CellFlag, TableData
 from lutlib.quantities.properties import PROPERTIES
 from lutlib.quantities.status import Status
+from lutlib.quantities.variables import variable_outputs
 
 FORMAT_NAME = "realgas-lut"
 FORMAT_VERSION = 2  # The newest. Every earlier one is read too.
@@ -79,6 +81,10 @@ _COMMENT = (
     "interpolation error measured against the model in the attribute config: relative, but over "
     "R T for h, e and g, and over R for s. The attribute error_report has the details."
 )
+_LAYERS_COMMENT = (
+    " This table has the composition variables {}. The variables on both axes, potential and "
+    "surfaces hold it at their lowest values only; any other composition needs layers."
+)
 
 
 class Variable(NamedTuple):
@@ -89,7 +95,7 @@ class Variable(NamedTuple):
 
 def format_version(data: TableData) -> int:
     """Return the lowest version that holds a table, so that the most releases read it."""
-    return 2 if data.cut_status >= Status.SOLID or data.holds_envelope else 1
+    return 2 if data.cut_status >= Status.SOLID or data.holds_envelope or data.layers else 1
 
 
 def variables(data: TableData) -> dict[str, Variable]:
@@ -104,8 +110,9 @@ def variables(data: TableData) -> dict[str, Variable]:
     for name, values in data.nodes.items():
         # CF takes pressure for a vertical axis, which must be the last dimension.
         found[name] = described(data.axes[::-1], values.T, *PROPERTIES[name][:2])
+    catalogue = PROPERTIES | variable_outputs(list(data.variable_limits))
     for name, largest in data.error_report["max_error"].items():
-        text = f"largest measured error of {PROPERTIES[name].long_name}"
+        text = f"largest measured error of {catalogue[name].long_name}"
         found[f"max_error_{name}"] = described((), np.array(float(largest)), "1", text)
     for name, description in _SCALARS.items():
         value = getattr(data, name)
@@ -117,6 +124,9 @@ def variables(data: TableData) -> dict[str, Variable]:
     for name, (dimensions, text) in _ARRAYS.items():
         if getattr(data, name).size:
             found[name] = Variable(dimensions, getattr(data, name), {"long_name": text})
+    for name, (dimensions, _, text) in LAYER_ARRAYS.items():
+        if data.layers and getattr(data.layers, name).size:
+            found[name] = Variable(dimensions, getattr(data.layers, name), {"long_name": text})
     found["cell_flags"].attributes.update(
         flag_masks=np.array(list(CellFlag), "i1"),
         flag_meanings="liquid_sheet cut_by_a_boundary reduced_accuracy rough_transport "
@@ -134,13 +144,13 @@ def attributes(data: TableData) -> dict[str, Any]:
         **{name: json.dumps(getattr(data, name)) for name in ("config", "notes", "error_report")},
         "checksum_variables": " ".join(found),
     }
-    fluid = data.config["fluid"]
+    fluid, names = data.config["fluid"], " and ".join(data.variable_limits)
     return {
         "Conventions": "CF-1.8",
         "title": f"Real-gas look-up table of {', '.join(fluid['composition'])} ({fluid['eos']})",
         "source": f"realgas-lut {__version__}",
         "history": "Built by lutgen from the attribute config",
-        "comment": _COMMENT,
+        "comment": _COMMENT + (names and _LAYERS_COMMENT.format(names)),
         "format_name": FORMAT_NAME,
         "format_version": np.int32(format_version(data)),
         **texts,

@@ -39,7 +39,8 @@ enum rgl_status {
     RGL_BAD_CHECKSUM = 27,
     RGL_BAD_TABLE = 28,
     RGL_NO_NETCDF = 29,
-    RGL_FILE_UNFINISHED = 30
+    RGL_FILE_UNFINISHED = 30,
+    RGL_WRONG_VARIABLES = 31
 };
 
 enum rgl_pair {
@@ -88,7 +89,18 @@ enum rgl_property {
     RGL_DRHODT_P = 29,
     RGL_VISCOSITY = 30,
     RGL_CONDUCTIVITY = 31,
-    RGL_FUNDAMENTAL_DERIVATIVE = 32
+    RGL_FUNDAMENTAL_DERIVATIVE = 32,
+    /* Only in a table with composition variables. X1 and X2 are their values, and RGL_DRHODX1_PT is
+     * drho/dX1 at constant p and T. */
+    RGL_GAS_CONSTANT = 64,
+    RGL_X1 = 65,
+    RGL_DRHODX1_PT = 66,
+    RGL_DHDX1_PT = 67,
+    RGL_DEDX1_PT = 68,
+    RGL_X2 = 69,
+    RGL_DRHODX2_PT = 70,
+    RGL_DHDX2_PT = 71,
+    RGL_DEDX2_PT = 72
 };
 
 enum rgl_phase { RGL_GAS = 0, RGL_LIQUID = 1, RGL_SUPERCRITICAL = 2, RGL_TWO_PHASE = 3 };
@@ -132,6 +144,27 @@ int rgl_states(const rgl_table *table, int pair, size_t size, const double *firs
                const double *second, int count, const int *properties, double *values,
                signed char *status, double *warm, int options);
 
+/* How many composition variables a table has: 0, 1 or 2. With any, it answers only rgl_state_at
+ * and rgl_states_at; the calls above give RGL_WRONG_VARIABLES. */
+int rgl_variable_count(const rgl_table *table);
+
+/* The name of variable 0 or 1, to be read until the table is closed; NULL if there is no such
+ * variable. Its range goes to `lowest` and `highest`, unless they are NULL. */
+const char *rgl_variable(const rgl_table *table, int index, double *lowest, double *highest);
+
+/* rgl_state at a composition. `variable_count` must be the table's, even if that is 0, and
+ * variables[k] is the value of variable k. */
+int rgl_state_at(const rgl_table *table, int pair, double first, double second, int variable_count,
+                 const double *variables, int count, const int *properties, double *values,
+                 double *warm, int options);
+
+/* rgl_states with a composition for each state: variables[k * size + i] is variable k of state i.
+ */
+int rgl_states_at(const rgl_table *table, int pair, size_t size, const double *first,
+                  const double *second, int variable_count, const double *variables, int count,
+                  const int *properties, double *values, signed char *status, double *warm,
+                  int options);
+
 /* A constant text for any status. */
 const char *rgl_status_text(int status);
 
@@ -159,9 +192,24 @@ typedef struct rgl_data_2 {
     rgl_envelope_2 envelope;
 } rgl_data_2;
 
+/* What format 2 adds for composition variables. */
+typedef struct rgl_layers_2 {
+    size_t variable_count, group_count, polynomial_count, root_count, surface_layer_count;
+    size_t boundary_steps[3];
+    const signed char *variable_names;
+    const double *variable_ranges, *parcels, *groups;
+    const signed char *layer_degrees, *root_powers, *surface_degrees;
+    const double *layers;
+    const float *surface_layers;
+    const double *boundary_p, *boundary_first, *boundary_second;
+    const float *boundary;
+    const signed char *boundary_status;
+} rgl_layers_2;
+
 /* Check the data and index it. The arrays are not copied, and must outlive the table. */
 int rgl_create_1(const rgl_data_1 *data, rgl_table **table);
 int rgl_create_2(const rgl_data_2 *data, rgl_table **table);
+int rgl_create_layered_2(const rgl_data_1 *data, const rgl_layers_2 *layers, rgl_table **table);
 
 /* A table's limits, constants and arrays, to be read until it is closed. NULL for a NULL table. */
 const rgl_data_1 *rgl_data_of(const rgl_table *table);

@@ -119,12 +119,23 @@ RGL_INLINE double evaluate_surface(const rgl_data_1 *data, int property, const f
 }
 #endif
 
+typedef struct {
+    vec T, p, rho;
+} critical_point;
+
+RGL_INLINE vec by_critical_point(const critical_point *critical, const core *c, double gas,
+                                 double liquid, double supercritical) {
+    vec cold = v_if_less(c->v * critical->rho, v_all(1.0), v_all(liquid), v_all(gas));
+    vec hot = v_if_less(c->p, critical->p, v_all(gas), v_all(supercritical));
+    return v_if_less(c->T, critical->T, cold, hot);
+}
+
 RGL_INLINE vec by_phase(const rgl_data_1 *data, const core *c, double gas, double liquid,
                         double supercritical) {
-    vec cold = v_if_less(c->v * data->rho_critical, v_all(1.0), v_all(liquid), v_all(gas));
-    vec hot = v_if_less(c->p, v_all(data->p_critical), v_all(gas), v_all(supercritical));
+    const critical_point critical = {v_all(data->T_critical), v_all(data->p_critical),
+                                     v_all(data->rho_critical)};
     if (data->T_critical == 0) return v_all(gas); /* the model has no liquid */
-    return v_if_less(c->T, v_all(data->T_critical), cold, hot);
+    return by_critical_point(&critical, c, gas, liquid, supercritical);
 }
 
 /* dv/dp and dT/dp at constant s; 1/cv; dT/dv at constant e; and -dv/dp at constant T. */

@@ -47,6 +47,24 @@ typedef struct {
     double direction; /* 1 if the other input rises from zone to zone, else -1 */
 } rgl_seeds;
 
+#define RGL_PROFILE_POINTS 9
+
+/* First guesses for a table with variables: H, E and S of each corner's parcel along one isobar.
+ * S lacks the entropy of mixing. */
+typedef struct {
+    double p, T[RGL_PROFILE_POINTS];
+    double H[RGL_PROFILE_POINTS][4], E[RGL_PROFILE_POINTS][4], S[RGL_PROFILE_POINTS][4];
+} rgl_profile;
+
+/* What opening a table with variables derives; see rgl_layers.h. */
+typedef struct {
+    double R[4];                              /* of each corner's parcel, in J/K */
+    int layer_degrees[2], surface_degrees[2]; /* the highest in each share */
+    double clear_from, clear_to;              /* between these T, no state is beyond the boundary */
+    rgl_axis boundary[3];
+    rgl_profile profile;
+} rgl_layer_index;
+
 struct rgl_table {
     rgl_data_1 data;
     rgl_envelope_2 envelope;
@@ -58,6 +76,9 @@ struct rgl_table {
     rgl_outline outline;
     rgl_seeds seeds[RGL_P_QUALITY];
     void *storage; /* freed with the table */
+    /* With variables, a table has these in place of an outline and seeds, and is not `bounded`. */
+    rgl_layers_2 layers;
+    rgl_layer_index layer_index;
 };
 
 typedef struct {
@@ -181,7 +202,10 @@ RGL_INLINE int rgl_lanes(int widest, int options) {
 }
 
 /* rgl_lookup.c */
+int rgl_is_well_formed(const rgl_request *request);
+int rgl_check_property(const rgl_table *table, int property);
 int rgl_check_request(const rgl_request *request);
+int rgl_fail_batch(const rgl_request *request, const rgl_batch *batch, int status);
 int rgl_run_batch(const rgl_request *request, const rgl_batch *batch);
 
 /* rgl_bytes.c: a whole file. Free it even if loading failed. */
@@ -197,5 +221,11 @@ void rgl_free_bytes(rgl_bytes *bytes);
 
 /* rgl_table.c: the sizes alone, so that a loader can ask before it allocates. */
 int rgl_check_sizes(const rgl_data_2 *data);
+
+/* rgl_table.c: any table; `layers` is NULL if it has no variables. */
+int rgl_create(const rgl_data_2 *data, const rgl_layers_2 *layers, rgl_table **table);
+
+/* rgl_table.c: whether numbers are finite and rise strictly. */
+int rgl_rises(const double *values, size_t count);
 
 #endif

@@ -3,18 +3,34 @@
 
 #include "rgl_fpenv.h"
 
-int rgl_check_request(const rgl_request *request) {
-    if (!request->table || request->pair < 0 || request->pair > RGL_T_QUALITY ||
-        request->count < 0 || (request->count && !request->properties))
-        return RGL_BAD_ARGUMENT;
-    for (int n = 0; n < request->count; n++) {
-        int property = request->properties[n];
-        if (property < 0 || property >= RGL_PROPERTY_COUNT) return RGL_BAD_ARGUMENT;
-        if (property >= RGL_VISCOSITY &&
-            !(request->table->data.surface_mask >> (property - RGL_VISCOSITY) & 1))
-            return RGL_NO_SUCH_PROPERTY;
-    }
+int rgl_is_well_formed(const rgl_request *request) {
+    return request->table && request->pair >= 0 && request->pair <= RGL_T_QUALITY &&
+           request->count >= 0 && (!request->count || request->properties);
+}
+
+int rgl_check_property(const rgl_table *table, int property) {
+    if (property < 0 || property >= RGL_PROPERTY_COUNT) return RGL_BAD_ARGUMENT;
+    if (property >= RGL_VISCOSITY && !(table->data.surface_mask >> (property - RGL_VISCOSITY) & 1))
+        return RGL_NO_SUCH_PROPERTY;
     return RGL_OK;
+}
+
+int rgl_check_request(const rgl_request *request) {
+    if (!rgl_is_well_formed(request)) return RGL_BAD_ARGUMENT;
+    int failure = request->table->layers.variable_count ? RGL_WRONG_VARIABLES : RGL_OK;
+    for (int n = 0; !failure && n < request->count; n++)
+        failure = rgl_check_property(request->table, request->properties[n]);
+    return failure;
+}
+
+/* Give every state this status, and return it. */
+int rgl_fail_batch(const rgl_request *request, const rgl_batch *batch, int status) {
+    for (size_t i = 0; i < batch->size; i++) {
+        batch->status[i] = (signed char)status;
+        for (int n = 0; n < request->count; n++)
+            batch->values[(size_t)n * request->stride + i] = NAN;
+    }
+    return status;
 }
 
 static RGL_NEVER_INLINE int look_up_batch(const rgl_request *request, const rgl_batch *batch) {
@@ -143,10 +159,5 @@ int rgl_states(const rgl_table *table, int pair, size_t size, const double *firs
     const rgl_batch batch = {size, first, second, values, warm, status};
     int failure = rgl_check_request(&request);
     if (size && !(first && second && values && status)) return RGL_BAD_ARGUMENT;
-    if (failure == RGL_OK) return rgl_run_batch(&request, &batch);
-    for (size_t i = 0; i < size; i++) {
-        status[i] = (signed char)failure;
-        for (int n = 0; n < count; n++) values[(size_t)n * size + i] = NAN;
-    }
-    return failure;
+    return failure ? rgl_fail_batch(&request, &batch, failure) : rgl_run_batch(&request, &batch);
 }

@@ -1,5 +1,6 @@
 /* Load a table through libnetcdf, without trusting the file. See docs/file-format.md. */
 #include "rgl_fpenv.h"
+#include "rgl_layers.h"
 
 #ifndef RGL_WITH_NETCDF
 
@@ -20,8 +21,9 @@ int rgl_open(const char *path, rgl_table **table) {
 #define FORMAT_VERSION 2 /* the newest; every earlier one is read too */
 #define HEAD_SIZE 64     /* holds the part of an HDF5 superblock that is read here */
 #define SEAL_SIZE 16
-#define ARRAY_COUNT 14
-#define MAX_RANK 5
+#define FIXED_ARRAYS 14 /* those of rgl_data_2; those of rgl_layers_2 follow */
+#define ARRAY_COUNT 28
+#define MAX_RANK 6
 #define MAX_TEXT (32u << 20)
 #define SLAB 65536             /* values read at a time */
 #define LARGEST_SLAB (1 << 23) /* values; 64 MiB */
@@ -41,7 +43,9 @@ typedef struct {
     double file_size, values_read;
     uint32_t crc, crc_table[8][256];
     rgl_data_2 data;
+    rgl_layers_2 layers;
     array arrays[ARRAY_COUNT];
+    int array_count;
     unsigned scalars_loaded;
     void *storage;
 } loader;
@@ -108,6 +112,41 @@ static size_t count_of(const size_t *shape, int rank) {
     return rank ? *shape * count_of(shape + 1, rank - 1) : 1;
 }
 
+/* List the arrays of rgl_layers_2, if the table has variables. */
+static int read_layer_header(loader *l) {
+    static const char *const step_names[] = {"p_step", "first_step", "second_step"};
+    const rgl_data_1 *d = &l->data.base;
+    rgl_layers_2 *v = &l->layers;
+    const size_t rows = d->x_nodes - 1, columns = d->y_nodes - 1, terms = (size_t)d->degree + 1;
+    const size_t variables = v->variable_count = dimension(l->file, "variable");
+    if (!variables) return RGL_OK;
+    const size_t groups = v->group_count = dimension(l->file, "group");
+    const size_t polynomials = v->polynomial_count = dimension(l->file, "polynomial_layer");
+    const size_t roots = v->root_count = dimension(l->file, "root_layer");
+    const size_t surfaces = v->surface_layer_count = dimension(l->file, "surface_layer");
+    size_t *n = v->boundary_steps;
+    for (int axis = 0; axis < 3; axis++) n[axis] = dimension(l->file, step_names[axis]);
+    const size_t f8 = sizeof(double), f4 = sizeof(float);
+    const array arrays[ARRAY_COUNT - FIXED_ARRAYS] = {
+        {"variable_names", 2, {variables, RGL_NAME_LENGTH}, 1, NULL, 0},
+        {"variable_ranges", 2, {variables, RGL_RANGE_QUANTITIES}, f8, NULL, 0},
+        {"parcels", 2, {RGL_PARCEL_QUANTITIES, RGL_CORNERS}, f8, NULL, 0},
+        {"groups", 2, {groups, RGL_CORNERS}, f8, NULL, 0},
+        {"layer_degrees", 2, {polynomials, 2}, 1, NULL, 0},
+        {"root_powers", 2, {roots, groups}, 1, NULL, !roots},
+        {"surface_degrees", 2, {surfaces, 2}, 1, NULL, 0},
+        {"layers", 5, {rows, columns, polynomials + roots, terms, terms}, f8, NULL, 0},
+        {"surface_layers", 6, {rows, columns, RGL_LAYERED_SURFACES, surfaces, 4, 4}, f4, NULL, 0},
+        {"boundary_p", 1, {n[0] + 1}, f8, NULL, 0},
+        {"boundary_first", 1, {n[1] + 1}, f8, NULL, 0},
+        {"boundary_second", 1, {n[2] + 1}, f8, NULL, 0},
+        {"boundary", 5, {n[0], n[1], n[2], 2, RGL_VERTICES}, f4, NULL, 0},
+        {"boundary_status", 3, {n[0], n[1], n[2]}, 1, NULL, 0}};
+    memcpy(l->arrays + FIXED_ARRAYS, arrays, sizeof arrays);
+    l->array_count = ARRAY_COUNT;
+    return rgl_check_layer_sizes(v);
+}
+
 static int read_header(loader *l) {
     static const char *const format[] = {"realgas-lut"}, *const meshes[] = {"pT", "ph", "rhoe"};
     static const char *const methods[] = {"bicubic", "biquintic"};
@@ -130,7 +169,7 @@ static int read_header(loader *l) {
     const size_t lobes = l->data.envelope.lobe_segments = dimension(l->file, "lobe_segment");
     const size_t patches = l->data.envelope.patch_count = dimension(l->file, "patch");
     d->liquid_rows = rows - (nx - 1);
-    const array arrays[ARRAY_COUNT] = {
+    const array arrays[FIXED_ARRAYS] = {
         {axes[d->mesh][0], 1, {nx}, sizeof(double), NULL, 0},
         {axes[d->mesh][1], 1, {ny}, sizeof(double), NULL, 0},
         {"potential", 4, {rows, ny - 1, terms, terms}, sizeof(double), NULL, 0},
@@ -151,24 +190,33 @@ static int read_header(loader *l) {
          !patches},
         {"patch_status", 1, {patches}, 1, NULL, !patches}};
     memcpy(l->arrays, arrays, sizeof arrays);
-    return rgl_check_sizes(&l->data);
+    l->array_count = FIXED_ARRAYS;
+    const int status = rgl_check_sizes(&l->data);
+    return status == RGL_OK ? read_layer_header(l) : status;
+}
+
+/* In bytes. A product of lengths may not fit a size_t. */
+static double size_of(const array *a) {
+    double size = (double)a->item_size;
+    for (int k = 0; k < a->rank; k++) size *= (double)a->shape[k];
+    return size;
 }
 
 /* One block for all arrays, each on a 128-byte boundary. */
 static int allocate(loader *l) {
     size_t offsets[ARRAY_COUNT];
     double total = 0;
-    for (int k = 0; k < ARRAY_COUNT; k++) {
+    for (int k = 0; k < l->array_count; k++) {
         const array *a = &l->arrays[k];
         offsets[k] = (size_t)fmin(total, (double)(SIZE_MAX / 2));
-        total += 128 * ceil((double)count_of(a->shape, a->rank) * (double)a->item_size / 128);
+        total += 128 * ceil(size_of(a) / 128);
     }
     if (total > BEST_COMPRESSION * l->file_size || total > (double)(SIZE_MAX / 2))
         return RGL_FILE_TOO_LARGE;
     if (!(l->storage = calloc((size_t)total + 128, 1))) return RGL_NO_MEMORY;
     char *start = (char *)l->storage + (128 - (uintptr_t)l->storage % 128);
     array *a = l->arrays;
-    for (int k = 0; k < ARRAY_COUNT; k++) a[k].values = start + offsets[k];
+    for (int k = 0; k < l->array_count; k++) a[k].values = start + offsets[k];
     rgl_data_1 *d = &l->data.base;
     d->x = a[0].values, d->y = a[1].values, d->potential = a[2].values,
     d->range_knots = a[3].values;
@@ -177,6 +225,14 @@ static int allocate(loader *l) {
     rgl_envelope_2 *e = &l->data.envelope;
     e->lobe_knots = a[9].values, e->lobe = a[10].values, e->patch_knots = a[11].values;
     e->patches = a[12].values, e->patch_status = a[13].values;
+    rgl_layers_2 *v = &l->layers;
+    a += FIXED_ARRAYS;
+    v->variable_names = a[0].values, v->variable_ranges = a[1].values, v->parcels = a[2].values;
+    v->groups = a[3].values, v->layer_degrees = a[4].values, v->root_powers = a[5].values;
+    v->surface_degrees = a[6].values, v->layers = a[7].values, v->surface_layers = a[8].values;
+    v->boundary_p = a[9].values, v->boundary_first = a[10].values;
+    v->boundary_second = a[11].values, v->boundary = a[12].values;
+    v->boundary_status = a[13].values;
     return RGL_OK;
 }
 
@@ -239,7 +295,7 @@ static int read_variable(loader *l, const char *name) {
         total / (double)shape[0] > 64.0 * RGL_MAX_AXIS_NODES)
         return RGL_FILE_TOO_LARGE;
     array *target = NULL;
-    for (int k = 0; k < ARRAY_COUNT; k++)
+    for (int k = 0; k < l->array_count; k++)
         if (!strcmp(name, l->arrays[k].name)) target = &l->arrays[k];
     if (rank && !strcmp(name, "seam")) return RGL_BAD_TABLE; /* it must not pass for absent */
     if (target &&
@@ -284,7 +340,7 @@ static int read_content(loader *l) {
     const char *const choices[] = {expected};
     snprintf(expected, sizeof expected, "crc32:%08lx", (unsigned long)(l->crc ^ 0xffffffffu));
     if (read_choice(l->file, "checksum", choices, 1)) return RGL_BAD_CHECKSUM;
-    for (int k = 0; k < ARRAY_COUNT; k++)
+    for (int k = 0; k < l->array_count; k++)
         if (!l->arrays[k].loaded) return RGL_BAD_TABLE;
     return l->scalars_loaded == (1u << SCALAR_COUNT) - 1 ? RGL_OK : RGL_BAD_TABLE;
 }
@@ -334,7 +390,8 @@ static RGL_NEVER_INLINE int make_table(const rgl_bytes *bytes, rgl_table **table
         if (status == RGL_OK) status = read_content(l);
         nc_close(l->file);
     }
-    if (status == RGL_OK) status = rgl_create_2(&l->data, table);
+    if (status == RGL_OK)
+        status = rgl_create(&l->data, l->layers.variable_count ? &l->layers : NULL, table);
     if (status == RGL_OK) (*table)->storage = l->storage;
     else free(l->storage);
     free(l);

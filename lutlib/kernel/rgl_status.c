@@ -26,6 +26,9 @@ const char *rgl_status_text(int status) {
     case RGL_NO_NETCDF: return "the library was compiled without RGL_WITH_NETCDF";
     case RGL_FILE_UNFINISHED:
         return "not a whole table: a program has the file open for writing, or never closed it";
+    case RGL_WRONG_VARIABLES:
+        return "the call's composition variables are not the table's: give rgl_state_at or "
+               "rgl_states_at a value for each";
     default: return "unknown status";
     }
 }

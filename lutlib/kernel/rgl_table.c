@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "rgl_fpenv.h"
+#include "rgl_layers.h"
 
 int rgl_check_sizes(const rgl_data_2 *data) {
     const rgl_data_1 *d = &data->base;
@@ -16,7 +17,7 @@ int rgl_check_sizes(const rgl_data_2 *data) {
     return sound ? RGL_OK : RGL_BAD_TABLE;
 }
 
-static int rises(const double *values, size_t count) {
+int rgl_rises(const double *values, size_t count) {
     for (size_t i = 0; i < count; i++)
         if (!(fabs(values[i]) < 1e100) || (i && !(values[i] - values[i - 1] > 1e-100))) return 0;
     return 1;
@@ -35,9 +36,9 @@ static int is_sound(const rgl_data_1 *d) {
         !is_point_failure(d->cut_status) || (d->band_status && !is_point_failure(d->band_status)) ||
         (d->mesh == RGL_RHO_E && d->band_segments))
         return 0;
-    if (!rises(d->x, d->x_nodes) || !(d->x[0] > 1e-100) || !rises(d->y, d->y_nodes) ||
-        !rises(d->range_knots, d->range_segments + 1) ||
-        (d->band_segments && !rises(d->band_knots, d->band_segments + 1)))
+    if (!rgl_rises(d->x, d->x_nodes) || !(d->x[0] > 1e-100) || !rgl_rises(d->y, d->y_nodes) ||
+        !rgl_rises(d->range_knots, d->range_segments + 1) ||
+        (d->band_segments && !rgl_rises(d->band_knots, d->band_segments + 1)))
         return 0;
     const size_t columns = d->y_nodes - 1;
     for (size_t cell = d->liquid_rows * columns; cell < (d->x_nodes - 1) * columns; cell++)
@@ -47,7 +48,8 @@ static int is_sound(const rgl_data_1 *d) {
 
 /* Whether the knots run from 0 to `strips`, with one at every whole number. */
 static int fills_every_strip(const double *knots, size_t patches, size_t strips) {
-    if (!rises(knots, patches + 1) || knots[0] != 0 || knots[patches] != (double)strips) return 0;
+    if (!rgl_rises(knots, patches + 1) || knots[0] != 0 || knots[patches] != (double)strips)
+        return 0;
     for (size_t k = 0; k < patches; k++)
         if (knots[k + 1] > floor(knots[k]) + 1) return 0;
     return 1;
@@ -59,7 +61,7 @@ static int is_envelope_sound(const rgl_data_1 *d, const rgl_envelope_2 *e) {
         d->band_status)
         return 0;
     if (e->lobe_segments &&
-        !(e->lobe_knots && e->lobe && rises(e->lobe_knots, e->lobe_segments + 1)))
+        !(e->lobe_knots && e->lobe && rgl_rises(e->lobe_knots, e->lobe_segments + 1)))
         return 0;
     if (!e->patch_count) return 1;
     if (!(e->patch_knots && e->patches && e->patch_status &&
@@ -73,16 +75,28 @@ static int is_envelope_sound(const rgl_data_1 *d, const rgl_envelope_2 *e) {
     return 1;
 }
 
-static RGL_NEVER_INLINE int create(const rgl_data_2 *whole, rgl_table **out) {
+static int index_fixed_composition(rgl_table *table) {
+    int status = rgl_make_outline(table);
+    if (status == RGL_OK) status = rgl_make_seeds(table);
+    if (status == RGL_OK) table->bounded = rgl_is_table_bounded(table);
+    return status;
+}
+
+/* `layers` is NULL for a table without variables. */
+static RGL_NEVER_INLINE int create(const rgl_data_2 *whole, const rgl_layers_2 *layers,
+                                   rgl_table **out) {
     if (out) *out = NULL;
     if (!whole || !out) return RGL_BAD_ARGUMENT;
     const rgl_data_1 *data = &whole->base;
     int status = rgl_check_sizes(whole);
+    if (status == RGL_OK && layers) status = rgl_check_layer_sizes(layers);
     if (status != RGL_OK) return status;
     if (!is_sound(data) || !is_envelope_sound(data, &whole->envelope)) return RGL_BAD_TABLE;
+    if (layers && !rgl_are_layers_sound(data, layers)) return RGL_BAD_TABLE;
     rgl_table *table = calloc(1, sizeof *table);
     if (!table) return RGL_NO_MEMORY;
     table->data = *data, table->envelope = whole->envelope;
+    if (layers) table->layers = *layers;
     table->rows = data->x_nodes - 1, table->columns = data->y_nodes - 1;
     table->lanes = rgl_widest_lanes();
     table->plain = 1;
@@ -90,20 +104,29 @@ static RGL_NEVER_INLINE int create(const rgl_data_2 *whole, rgl_table **out) {
         table->plain &= !data->cell_flags[cell];
     status = rgl_make_axis(&table->x, data->x, data->x_nodes, 1);
     if (status == RGL_OK) status = rgl_make_axis(&table->y, data->y, data->y_nodes, 0);
-    if (status == RGL_OK) status = rgl_make_outline(table);
-    if (status == RGL_OK) status = rgl_make_seeds(table);
-    if (status == RGL_OK) table->bounded = rgl_is_table_bounded(table);
+    if (status == RGL_OK)
+        status = layers ? rgl_index_layers(table) : index_fixed_composition(table);
     if (status == RGL_OK) *out = table;
     else rgl_close(table);
     return status;
 }
 
-int rgl_create_2(const rgl_data_2 *data, rgl_table **table) {
+int rgl_create(const rgl_data_2 *data, const rgl_layers_2 *layers, rgl_table **table) {
     fenv_t caller;
     rgl_enter(&caller);
-    const int status = create(data, table);
+    const int status = create(data, layers, table);
     rgl_leave(&caller);
     return status;
+}
+
+int rgl_create_2(const rgl_data_2 *data, rgl_table **table) {
+    return rgl_create(data, NULL, table);
+}
+
+int rgl_create_layered_2(const rgl_data_1 *data, const rgl_layers_2 *layers, rgl_table **table) {
+    if (!data || !layers) return rgl_create_2(NULL, table);
+    const rgl_data_2 whole = {.base = *data};
+    return rgl_create(&whole, layers, table);
 }
 
 int rgl_create_1(const rgl_data_1 *data, rgl_table **table) {
@@ -117,6 +140,7 @@ const rgl_data_1 *rgl_data_of(const rgl_table *table) { return table ? &table->d
 void rgl_close(rgl_table *table) {
     if (!table) return;
     rgl_free_axis(&table->x), rgl_free_axis(&table->y);
+    for (int axis = 0; axis < 3; axis++) rgl_free_axis(&table->layer_index.boundary[axis]);
     rgl_free_outline(&table->outline);
     for (int pair = 0; pair < RGL_P_QUALITY; pair++) rgl_free_seeds(&table->seeds[pair]);
     free(table->storage);

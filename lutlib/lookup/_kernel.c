@@ -2,9 +2,10 @@
 #define Py_LIMITED_API 0x030b0000
 #include <Python.h>
 
-#include "../kernel/rgl_internal.h"
+#include "../kernel/rgl_layers.h"
 
-enum { ARRAY_COUNT = 14 };
+enum { FIXED_ARRAYS = 14, ARRAY_COUNT = 28 }; /* those of rgl_data_2, then of rgl_layers_2 */
+enum { MOST_OUTPUTS = RGL_DEDX2_PT + 1 };
 
 /* Not Py_RETURN_NONE. In the headers of Python 3.12 and 3.13 it takes no reference, even under the
  * stable ABI, so that a module built there would use up the None of 3.11. */
@@ -31,18 +32,30 @@ static void kernel_dealloc(PyObject *object) {
     Py_DECREF(type);
 }
 
+static rgl_layers_2 layers_of(const Py_ssize_t n[8], const Py_buffer *a) {
+    const size_t sizes[] = {(size_t)n[0], (size_t)n[1], (size_t)n[2], (size_t)n[3], (size_t)n[4]};
+    return (rgl_layers_2){sizes[0],  sizes[1],  sizes[2],
+                          sizes[3],  sizes[4],  {(size_t)n[5], (size_t)n[6], (size_t)n[7]},
+                          a[0].buf,  a[1].buf,  a[2].buf,
+                          a[3].buf,  a[4].buf,  a[5].buf,
+                          a[6].buf,  a[7].buf,  a[8].buf,
+                          a[9].buf,  a[10].buf, a[11].buf,
+                          a[12].buf, a[13].buf};
+}
+
 static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
     (void)keywords;
     rgl_data_1 d;
     rgl_envelope_2 e;
-    Py_ssize_t sizes[7];
+    Py_ssize_t sizes[7], n[8]; /* the second are those of the layers */
     PyObject *arrays, *state_type, *codes;
-    if (!PyArg_ParseTuple(args, "(iiiiii)(nnnnnnn)(ddddddddddd)O!O!O!", &d.mesh, &d.degree,
-                          &d.log_rows, &d.surface_mask, &d.band_status, &d.cut_status, &sizes[0],
-                          &sizes[1], &sizes[2], &sizes[3], &sizes[4], &sizes[5], &sizes[6],
-                          &d.gas_constant, &d.T_critical, &d.p_critical, &d.rho_critical, &d.T_min,
-                          &d.T_max, &d.p_min, &d.p_max, &d.edge_slack, &d.T_enhancement, &e.seam,
-                          &PyTuple_Type, &arrays, &PyType_Type, &state_type, &PyDict_Type, &codes))
+    if (!PyArg_ParseTuple(args, "(iiiiii)(nnnnnnn)(ddddddddddd)O!(nnnnnnnn)O!O!", &d.mesh,
+                          &d.degree, &d.log_rows, &d.surface_mask, &d.band_status, &d.cut_status,
+                          &sizes[0], &sizes[1], &sizes[2], &sizes[3], &sizes[4], &sizes[5],
+                          &sizes[6], &d.gas_constant, &d.T_critical, &d.p_critical, &d.rho_critical,
+                          &d.T_min, &d.T_max, &d.p_min, &d.p_max, &d.edge_slack, &d.T_enhancement,
+                          &e.seam, &PyTuple_Type, &arrays, &n[0], &n[1], &n[2], &n[3], &n[4], &n[5],
+                          &n[6], &n[7], &PyType_Type, &state_type, &PyDict_Type, &codes))
         return NULL;
     Kernel *self = (Kernel *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
@@ -50,7 +63,7 @@ static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywor
     int sound = (self->all_outputs = PySequence_Tuple(codes)) &&
                 (self->outputs_key = PyUnicode_InternFromString("outputs")) &&
                 (self->status_key = PyUnicode_InternFromString("status"));
-    for (int k = 0; sound && k < ARRAY_COUNT; k++) {
+    for (int k = 0; sound && k < (n[0] ? ARRAY_COUNT : FIXED_ARRAYS); k++) {
         PyObject *array = PyTuple_GetItem(arrays, k);
         sound = array && PyObject_GetBuffer(array, &self->arrays[k], PyBUF_SIMPLE) == 0;
     }
@@ -65,7 +78,8 @@ static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywor
         e.lobe_segments = (size_t)sizes[5], e.patch_count = (size_t)sizes[6];
         e.lobe_knots = a[9].buf, e.lobe = a[10].buf, e.patch_knots = a[11].buf;
         e.patches = a[12].buf, e.patch_status = a[13].buf;
-        int status = rgl_create_2(&(rgl_data_2){d, e}, &self->table);
+        const rgl_layers_2 layers = layers_of(n, a + FIXED_ARRAYS);
+        int status = rgl_create(&(rgl_data_2){d, e}, n[0] ? &layers : NULL, &self->table);
         if (status == RGL_OK) return (PyObject *)self;
         PyErr_SetString(status == RGL_NO_MEMORY ? PyExc_MemoryError : PyExc_ValueError,
                         rgl_status_text(status));
@@ -76,18 +90,21 @@ static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywor
 
 static PyObject *kernel_batch(PyObject *object, PyObject *args) {
     rgl_request request = {((Kernel *)object)->table, 0, 0, 0, NULL, 0, 0};
-    Py_buffer properties, first, second, values, status, warm;
+    Py_buffer properties, first, second, variables, values, status, warm;
     Py_ssize_t start, stop;
-    if (!PyArg_ParseTuple(args, "iiy*y*y*w*w*w*nn", &request.pair, &request.options, &properties,
-                          &first, &second, &values, &status, &warm, &start, &stop))
+    if (!PyArg_ParseTuple(args, "iiy*y*y*y*w*w*w*nn", &request.pair, &request.options, &properties,
+                          &first, &second, &variables, &values, &status, &warm, &start, &stop))
         return NULL;
     request.count = (int)(properties.len / (Py_ssize_t)sizeof(int)),
     request.properties = properties.buf;
     request.stride = (size_t)status.len;
     const Py_ssize_t bytes = status.len * (Py_ssize_t)sizeof(double);
-    int failure = rgl_check_request(&request);
-    if (first.len != bytes || second.len != bytes || values.len != request.count * bytes ||
-        (warm.len && warm.len != 2 * bytes) || start < 0 || start > stop || stop > status.len)
+    const int variable_count = rgl_variable_count(request.table);
+    int failure =
+        variable_count ? rgl_check_layered_request(&request) : rgl_check_request(&request);
+    if (first.len != bytes || second.len != bytes || variables.len != variable_count * bytes ||
+        values.len != request.count * bytes || (warm.len && warm.len != 2 * bytes) || start < 0 ||
+        start > stop || stop > status.len)
         failure = RGL_BAD_ARGUMENT;
     if (failure == RGL_OK) {
         const rgl_batch batch = {(size_t)(stop - start),
@@ -96,11 +113,16 @@ static PyObject *kernel_batch(PyObject *object, PyObject *args) {
                                  (double *)values.buf + start,
                                  warm.len ? (double *)warm.buf + 2 * start : NULL,
                                  (signed char *)status.buf + start};
-        Py_BEGIN_ALLOW_THREADS rgl_run_batch(&request, &batch);
-        Py_END_ALLOW_THREADS
+        PyThreadState *thread = PyEval_SaveThread();
+        if (!variable_count) rgl_run_batch(&request, &batch);
+        else
+            rgl_run_layered_batch(&request,
+                                  &(rgl_layered_batch){batch, (double *)variables.buf + start});
+        PyEval_RestoreThread(thread);
     }
     PyBuffer_Release(&properties), PyBuffer_Release(&first), PyBuffer_Release(&second);
     PyBuffer_Release(&values), PyBuffer_Release(&status), PyBuffer_Release(&warm);
+    PyBuffer_Release(&variables);
     if (failure != RGL_OK) return PyErr_Format(PyExc_ValueError, "%s", rgl_status_text(failure));
     return none();
 }
@@ -117,31 +139,36 @@ static int store(PyObject *state, PyObject *name, PyObject *value) {
     return result;
 }
 
-/* Answer state(**request) for two floats and an optional tuple of outputs. Anything else, and any
- * failure, gives None and takes the general path, which also words the errors. */
+/* Answer state(**request) for two floats, one for each variable, and an optional tuple of outputs.
+ * Anything else, and any failure, gives None and takes the general path, which also words the
+ * errors. */
 static PyObject *kernel_scalar(PyObject *object, PyObject *request) {
     const Kernel *self = (Kernel *)object;
     PyObject *key, *value, *outputs = self->all_outputs;
-    int found = 0, names[2], properties[RGL_PROPERTY_COUNT];
-    double given[2], values[RGL_PROPERTY_COUNT];
+    int found = 0, names[2], properties[MOST_OUTPUTS], variable_count = 0;
+    double given[2], variables[RGL_MAX_VARIABLES], values[MOST_OUTPUTS];
     for (Py_ssize_t at = 0; PyDict_Next(request, &at, &key, &value);) {
         if (key == self->outputs_key && PyTuple_CheckExact(value)) {
             outputs = value;
             continue;
         }
-        if (found == 2 || !PyFloat_Check(value)) return none();
-        names[found] = code_of(self, key), given[found++] = PyFloat_AsDouble(value);
+        if (!PyFloat_Check(value)) return none();
+        const int code = code_of(self, key);
+        if (code == RGL_X1 || code == RGL_X2)
+            variables[code == RGL_X2] = PyFloat_AsDouble(value), variable_count++;
+        else if (found == 2) return none();
+        else names[found] = code, given[found++] = PyFloat_AsDouble(value);
     }
     const Py_ssize_t count = PyTuple_Size(outputs);
-    if (found < 2 || count > RGL_PROPERTY_COUNT) return none();
+    if (found < 2 || count > MOST_OUTPUTS) return none();
     for (Py_ssize_t n = 0; n < count; n++)
         properties[n] = code_of(self, PyTuple_GetItem(outputs, n));
     int status = RGL_BAD_ARGUMENT;
     for (int pair = 0; pair <= RGL_T_QUALITY; pair++)
         for (int k = 0; k < 2; k++)
             if (names[k] == rgl_input(pair, 0) && names[1 - k] == rgl_input(pair, 1))
-                status = rgl_state(self->table, pair, given[k], given[1 - k], (int)count,
-                                   properties, values, NULL, 0);
+                status = rgl_state_at(self->table, pair, given[k], given[1 - k], variable_count,
+                                      variables, (int)count, properties, values, NULL, 0);
     if (status >= RGL_OUT_OF_RANGE) return none();
 
     PyObject *state = PyType_GenericAlloc((PyTypeObject *)self->state_type, 0);

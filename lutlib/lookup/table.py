@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lutlib.fileformat.fixed_composition import fixed_data
+from lutlib.fileformat.layers import KERNEL_ARRAYS, KERNEL_SIZES, LAYER_ARRAYS, layer_shapes
 from lutlib.fileformat.reader import read_table
 from lutlib.fileformat.report import ErrorReport
 from lutlib.fileformat.tabledata import (
     ARRAYS,
     CONSTANTS,
+    DEGREES,
     ENVELOPE_ARRAYS,
     TableData,
     aligned_zeros,
@@ -22,22 +25,48 @@ from lutlib.fileformat.tabledata import (
 from lutlib.fileformat.variables import attributes, variables
 from lutlib.lookup._kernel import Kernel
 from lutlib.lookup.threads import run_shared
-from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES, SURFACES
 from lutlib.quantities.status import TableFileError
+from lutlib.quantities.variables import variable_outputs
 from lutlib.query.destination import Block
-from lutlib.query.request import Columns, Query
+from lutlib.query.request import Columns, Inputs, Query
 from lutlib.query.source import Source
 from lutlib.query.state import State
 
-_CODES = {name: code for code, name in enumerate(PROPERTIES)}
+_FIRST_VARIABLE_CODE = 64  # RGL_GAS_CONSTANT
 _CLAMP = 1
 _NO_WARM_START = np.empty(0)
 
 
 @lru_cache(maxsize=256)
-def _codes_of(names: tuple[str, ...]) -> NDArray[np.intc]:
-    return np.array([_CODES[name] for name in names], dtype=np.intc)
+def _codes_of(names: tuple[str, ...], variables: tuple[str, ...]) -> NDArray[np.intc]:
+    codes = {name: code for code, name in enumerate(PROPERTIES)}
+    codes |= {n: code for code, n in enumerate(variable_outputs(variables), _FIRST_VARIABLE_CODE)}
+    return np.array([codes[name] for name in names], dtype=np.intc)
+
+
+def _for_kernel(owner: Any, layout: dict[str, tuple[tuple[int, ...], str]]) -> Any:
+    """Check the shapes of a dataclass's arrays. Return it with each aligned, and of its type."""
+    arrays = {}
+    for name, (shape, kind) in layout.items():
+        array = getattr(owner, name)
+        if array.shape != shape:
+            raise ValueError(f"{name} has the shape {array.shape}, not {shape}")
+        if array.ctypes.data % 128 or array.dtype != kind or not array.flags.c_contiguous:
+            arrays[name] = aligned_zeros(shape, kind)
+            arrays[name][...] = array
+    return replace(owner, **arrays)
+
+
+def _with_checked_layers(data: TableData) -> TableData:
+    assert data.layers is not None
+    fluid, names = data.config["fluid"], data.layers.variables.names
+    lengths = data.layers.lengths | {"species": len(fluid["composition"])}
+    shapes = layer_shapes(lengths, data.cell_flags.shape, DEGREES[data.method] + 1)
+    if names != tuple(fluid["variables"]) or variable_outputs(names).keys() & PROPERTIES:
+        raise ValueError("its variables are not those of its config")
+    layout = {name: (shapes[name], array.kind) for name, array in LAYER_ARRAYS.items()}
+    return replace(data, layers=_for_kernel(data.layers, layout))
 
 
 class Table(Source):
@@ -48,36 +77,34 @@ class Table(Source):
     Attributes:
         inputs: the mesh kind, "pT", "ph" or "rhoe".
         method: "bicubic" or "biquintic".
-        gas_constant: the specific one, in J/(kg K).
-        molar_mass: in kg/mol.
+        gas_constant: the specific one, in J/(kg K); with `variables`, at their lowest values.
+        molar_mass: in kg/mol; likewise.
         notes: what the build assumed or flagged.
         checksum: of the file's content.
     """
 
+    _owner = "this table"
     _options = 0  # Bits of ``rgl_option``; tests narrow the instruction set with it.
 
     def __init__(self, data: TableData) -> None:
-        arrays = {}
-        for name, (shape, kind) in array_layout(data.method, data.sizes).items():
-            arrays[name] = array = getattr(data, name)
-            if array.shape != shape:
-                raise ValueError(f"{name} has the shape {array.shape}, not {shape}")
-            if array.ctypes.data % 128 or array.dtype != kind or not array.flags.c_contiguous:
-                arrays[name] = aligned_zeros(shape, kind)
-                arrays[name][...] = array
-        self._data = data = replace(data, **arrays)
+        data = _for_kernel(data, array_layout(data.method, data.sizes))
+        self._data = data = _with_checked_layers(data) if data.layers else data
         self.inputs, self.method, self.checksum = data.inputs, data.method, data.checksum
         self.gas_constant, self.molar_mass = data.gas_constant, data.molar_mass
         self.notes = tuple(data.notes)
         absent = [name for k, name in enumerate(SURFACES) if not data.surface_mask >> k & 1]
-        self.outputs = tuple(name for name in PROPERTIES if name not in absent)
+        self.variables = data.variable_limits
+        names, layers = tuple(self.variables), data.layers
+        self.outputs = tuple(n for n in (*PROPERTIES, *variable_outputs(names)) if n not in absent)
         self._kernel = Kernel(
             data.kernel_integers,
             data.sizes,
             tuple(getattr(data, name) for name in (*CONSTANTS, "seam")),
-            tuple(arrays[name] for name in (*ARRAYS, *ENVELOPE_ARRAYS)),
+            tuple(getattr(data, name) for name in (*ARRAYS, *ENVELOPE_ARRAYS))
+            + tuple(getattr(layers, name) for name in KERNEL_ARRAYS if layers),
+            tuple(layers.lengths[name] if layers else 0 for name in KERNEL_SIZES),
             State,
-            {name: _CODES[name] for name in self.outputs},
+            dict(zip(self.outputs, _codes_of(self.outputs, names).tolist(), strict=True)),
         )
         self._scalar = self._kernel.scalar
 
@@ -99,8 +126,23 @@ class Table(Source):
 
     @property
     def limits(self) -> dict[str, tuple[float, float]]:
-        """The lowest and highest value of each variable that the config bounds, in SI units."""
+        """The lowest and highest value of each property that the config bounds, in SI units."""
         return self._data.limits
+
+    def at(self, **variables: float) -> "Table":
+        """Return the table of one composition, such as ``far=0.02``. It has no variables.
+
+        It gives the same values, faster, and serves wherever an ordinary table does.
+
+        Raises:
+            ValueError: a variable is missing, unknown or out of its range.
+        """
+        values = self._one_composition(variables)
+        if not self.variables:
+            return self
+        fixed = fixed_data(self._data, values)
+        fixed = replace(fixed, nodes=values_at_nodes(Table(fixed), tuple(self._data.nodes)))
+        return Table(replace(fixed, checksum=attributes(fixed)["checksum"]))
 
     def to_xarray(self) -> Any:
         """Return the file's content as a Dataset. Saved as netCDF-4, it is a table again."""
@@ -123,26 +165,32 @@ class Table(Source):
         )
 
     def _range_text(self) -> str:
-        return f"the table holds {self._data.limits_text}"
+        return f"the table holds {self._data.limits_text}" + ", in one phase" * bool(self.variables)
 
-    def _evaluate(self, query: Query, first: Floats, second: Floats) -> Columns:
-        size = first.size
+    def _evaluate(self, query: Query, inputs: Inputs) -> Columns:
+        size = inputs.first.size
         values, status = np.empty((len(query.outputs), size)), np.empty(size, dtype=np.int8)
-        self._evaluate_into(query, first, second, Block(query.outputs, values, status))
+        self._evaluate_into(query, inputs, Block(query.outputs, values, status))
         return dict(zip(query.outputs, values, strict=True)) | {"status": status}
 
-    def _evaluate_into(self, query: Query, first: Floats, second: Floats, block: Block) -> None:
+    def _evaluate_into(self, query: Query, inputs: Inputs, block: Block) -> None:
         arguments = (
             INPUT_PAIRS.index(query.pair),
             self._options | _CLAMP * (query.out_of_range == "clamp"),
-            _codes_of(block.names),
-            first,
-            second,
+            _codes_of(block.names, query.variables),
+            *inputs,
             block.values,
             block.status,
             _NO_WARM_START if query.warm_start is None else query.warm_start,
         )
-        run_shared(partial(self._kernel.batch, *arguments), first.size, query.threads)
+        run_shared(partial(self._kernel.batch, *arguments), inputs.first.size, query.threads)
+
+
+def values_at_nodes(table: Table, names: tuple[str, ...]) -> dict[str, Any]:
+    """Look properties up at the nodes of a (p, T) mesh, as [p, T]; NaN where there is no state."""
+    data = data_of(table)
+    state = table.state(p=data.x[:, None], T=data.y, outputs=names, out_of_range="nan")
+    return {name: getattr(state, name) for name in names}
 
 
 def data_of(table: Table) -> TableData:

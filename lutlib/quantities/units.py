@@ -99,10 +99,11 @@ def require_si(name: str, values: Any) -> None:
     unit = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
     if (unit, str(attributes.get("long_name"))) in _PROPERTY_UNITS.values():
         return  # It was computed from a state, as 1 / state.v is, and the label is left over.
-    si_unit = _KINDS[name][0]
+    kind = name if name in _KINDS else "fraction"  # Any other is a composition variable.
+    si_unit = _KINDS[kind][0]
     relabel = f"set its units to {si_unit!r}"
     try:
-        scale, offset = conversion(unit, name)
+        scale, offset = conversion(unit, kind)
     except ValueError as error:
         raise ValueError(
             f"{name} must be in SI units, but {error}. If the values are SI, {relabel}"

@@ -1,5 +1,6 @@
 """Where ``state(out=...)`` writes: the arrays of an earlier State, checked before any changes."""
 
+from collections.abc import Collection
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
-from lutlib.query.request import Columns, dtype_of
+from lutlib.quantities.variables import variable_outputs
+from lutlib.query.request import Columns, Query, dtype_of
 from lutlib.query.state import State, reserve_of
 
 
@@ -51,13 +53,13 @@ class Destination:
             self._extents = [self.block.values, self.block.status]
             self._extents += [arrays["phase"]] if "phase" in arrays else []
 
-    def take_over(self, out: State) -> None:
+    def take_over(self, out: State, query: Query) -> None:
         """Leave the State with these arrays as its only properties, and remember them there.
 
         The others would pass for fresh. They wait in its reserve until they are asked for again.
         """
         reserve = reserve_of(out)
-        reserve.arrays |= _take_properties(out)
+        reserve.arrays |= _take_properties(out, query)
         for name in self._arrays:
             reserve.arrays.pop(name, None)
         vars(out).update(self._arrays)
@@ -92,43 +94,42 @@ class Destination:
             array[...] = columns[name].reshape(self._shape)
 
 
-def destination_of(
-    out: State, outputs: tuple[str, ...], shape: tuple[int, ...], warm_start: Floats | None
-) -> Destination:
+def destination_of(out: State, query: Query, shape: tuple[int, ...]) -> Destination:
     """Make `out` ready for these answers. A loop pays for the full check only in its first call.
 
     Raises:
         ValueError: `out` cannot take them. It is then unchanged.
     """
+    outputs, warm_start = query.outputs, query.warm_start
     known: Destination | None = reserve_of(out).destination
     unchanged = known is not None and known.still_serves(out, outputs, shape)
     destination = known if known and unchanged else Destination(out, outputs, shape)
     if warm_start is not None and destination.overlaps(warm_start):
         raise ValueError("warm_start shares memory with an array of out; give it its own")
     if not unchanged:
-        destination.take_over(out)
+        destination.take_over(out, query)
     return destination
 
 
-def holds_numbers(out: State) -> bool:
+def holds_numbers(out: State, query: Query) -> bool:
     """Whether this is the State of scalar inputs, which has no array to fill."""
-    return all(np.isscalar(value) for name, value in vars(out).items() if _is_part_of_answer(name))
+    return all(np.isscalar(getattr(out, name)) for name in _parts_of_answer(out, query))
 
 
-def replace_numbers(out: State, columns: Columns) -> None:
+def replace_numbers(out: State, query: Query, columns: Columns) -> None:
     """Give a State of numbers one new answer in place of the old."""
-    _take_properties(out)
+    _take_properties(out, query)
     vars(out).update({name: column.item() for name, column in columns.items()})
 
 
-def _is_part_of_answer(name: str) -> bool:
-    return name in PROPERTIES or name in ENGINE_ONLY_PROPERTIES or name == "status"
+def _parts_of_answer(out: State, query: Query) -> Collection[str]:
+    known = {*PROPERTIES, *ENGINE_ONLY_PROPERTIES, *variable_outputs(query.variables), "status"}
+    return [name for name in vars(out) if name in known]
 
 
-def _take_properties(out: State) -> dict[str, Any]:
+def _take_properties(out: State, query: Query) -> dict[str, Any]:
     """Remove and return the properties and the status. Attributes of the user's own stay."""
-    held = vars(out)
-    return {name: held.pop(name) for name in list(held) if _is_part_of_answer(name)}
+    return {name: vars(out).pop(name) for name in _parts_of_answer(out, query)}
 
 
 def _checked_array(held: dict[str, Any], name: str, shape: tuple[int, ...]) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """Queries with xarray inputs. Imported only when the caller already uses xarray."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,33 +8,35 @@ import xarray as xr
 
 from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
 from lutlib.quantities.units import require_si
+from lutlib.quantities.variables import variable_outputs
 from lutlib.query.request import Columns, Query, as_floats, dtype_of
 
 
 def labelled_columns(
-    evaluate: Callable[[Query, Any, Any], Columns], query: Query, first: Any, second: Any
+    evaluate: Callable[[Query, Sequence[Any]], Columns], query: Query, given: Sequence[Any]
 ) -> dict[str, xr.DataArray]:
     """Evaluate on DataArrays, keeping their coordinates; dask-backed ones stay lazy."""
     if query.warm_start is not None:
         raise ValueError("warm_start needs plain arrays as inputs, not DataArrays")
-    first, second = _operand(query.pair[0], first, second), _operand(query.pair[1], second, first)
+    widest = max((each for each in given if isinstance(each, xr.DataArray)), key=np.ndim)
+    inputs = zip((*query.pair, *query.variables), given, strict=True)
+    operands = [_operand(name, values, widest) for name, values in inputs]
     names = (*query.outputs, "status")
 
-    def on_arrays(a: Any, b: Any) -> Any:
-        columns = evaluate(query, a, b)
+    def on_arrays(*arrays: Any) -> Any:
+        columns = evaluate(query, arrays)
         return tuple(columns[name] for name in names) if query.outputs else columns["status"]
 
     results = xr.apply_ufunc(
         on_arrays,
-        first,
-        second,
+        *operands,
         output_core_dims=[[] for _ in names],
         output_dtypes=[dtype_of(name) for name in names],
         dask="parallelized",
         dask_gufunc_kwargs={"allow_rechunk": True},  # The inputs need not be chunked alike.
         keep_attrs=True,
     )
-    catalogue = PROPERTIES | ENGINE_ONLY_PROPERTIES
+    catalogue = PROPERTIES | ENGINE_ONLY_PROPERTIES | variable_outputs(query.variables)
     labelled = {}
     for name, result in zip(names, results if query.outputs else [results], strict=True):
         labelled[name] = result.rename(name)
@@ -44,7 +46,7 @@ def labelled_columns(
 
 
 def _operand(name: str, values: Any, other: Any) -> Any:
-    """Check one input. A plain array lines up with the last dimensions of the other input."""
+    """Check one input. A plain array lines up with the last dimensions of `other`."""
     if isinstance(values, xr.DataArray | xr.Variable):
         require_si(name, values)
         return values

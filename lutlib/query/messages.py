@@ -34,7 +34,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def describe(name: str, value: float) -> str:
     """Write one value with its name and unit."""
-    unit = PROPERTIES[name].unit
+    unit = PROPERTIES[name].unit if name in PROPERTIES else "1"  # A variable has none.
     return f"{name} = {value:.8g}" + ("" if unit == "1" or math.isnan(value) else f" {unit}")
 
 

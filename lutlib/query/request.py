@@ -1,14 +1,15 @@
 """The parts of a request: its input pair, its values and its options."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lutlib.numerics.arrays import Floats
-from lutlib.quantities.properties import INPUT_PAIRS
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, INPUT_PAIRS, PROPERTIES
 from lutlib.quantities.units import require_si
+from lutlib.query.messages import suggestion
 
 Columns = dict[str, NDArray[Any]]  # An answer: one array for each output, and one for "status".
 
@@ -30,6 +31,24 @@ def input_pair(names: Collection[str]) -> tuple[str, str]:
     return pair
 
 
+def take_variables(inputs: dict[str, Any], names: Collection[str], owner: str) -> dict[str, Any]:
+    """Remove the values of these composition variables from `inputs`, and return them.
+
+    `owner`, such as "this table", has just these variables.
+    """
+    for name in inputs:
+        if name not in names and name not in PROPERTIES and name not in ENGINE_ONLY_PROPERTIES:
+            held = f"only {' and '.join(names)}" if names else "no variables"
+            raise ValueError(
+                f"{name!r} is no input and no variable: {owner} has {held}{suggestion(name, names)}"
+            )
+    if missing := [name for name in names if name not in inputs]:
+        raise ValueError(
+            f"{owner} has a variable composition, and needs a value of {' and '.join(missing)}"
+        )
+    return {name: inputs.pop(name) for name in names}
+
+
 def as_floats(name: str, values: ArrayLike) -> Floats:
     """Convert to float64; masked entries become NaN."""
     if type(values) is np.ndarray and values.dtype is _FLOAT64:
@@ -47,7 +66,11 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
 
 
 class Query(NamedTuple):
-    """A checked request, less the input values."""
+    """A checked request, less the input values.
+
+    Attributes:
+        variables: the names of the source's composition variables.
+    """
 
     pair: tuple[str, str]
     outputs: tuple[str, ...]
@@ -55,26 +78,39 @@ class Query(NamedTuple):
     out_of_range: str
     fallback: Any = None
     warm_start: Floats | None = None
+    variables: tuple[str, ...] = ()
 
 
-def flat_inputs(
-    query: Query, first: ArrayLike, second: ArrayLike
-) -> tuple[Floats, Floats, tuple[int, ...]]:
-    """Broadcast the inputs, and return them as contiguous rows of doubles, with their shape."""
-    a, b = as_floats(query.pair[0], first), as_floats(query.pair[1], second)
-    if a.shape != b.shape:
+class Inputs(NamedTuple):
+    """The values of a request as contiguous rows of doubles; `variables` is [variable, state]."""
+
+    first: Floats
+    second: Floats
+    variables: Floats = np.empty((0, 0))
+
+    def by_name(self, query: Query) -> Mapping[str, Floats]:
+        rows = (self.first, self.second, *self.variables)
+        return dict(zip((*query.pair, *query.variables), rows, strict=True))
+
+
+def flat_inputs(query: Query, given: Sequence[ArrayLike]) -> tuple[Inputs, tuple[int, ...]]:
+    """Broadcast the pair and the variables, and return them with their shape."""
+    names = (*query.pair, *query.variables)
+    arrays = list(map(as_floats, names, given))
+    if query.variables or arrays[0].shape != arrays[1].shape:
         try:
-            a, b = np.broadcast_arrays(a, b)
+            arrays = list(np.broadcast_arrays(*arrays))
         except ValueError:
-            raise ValueError(
-                f"{query.pair[0]} of shape {a.shape} and {query.pair[1]} of shape {b.shape} "
-                "do not broadcast"
-            ) from None
-    shape = a.shape
+            shapes = (f"{name} of shape {a.shape}" for name, a in zip(names, arrays, strict=True))
+            raise ValueError(f"{' and '.join(shapes)} do not broadcast") from None
+    shape = arrays[0].shape
     if query.warm_start is not None:
         _check_warm_start(query.warm_start, shape)
-    a, b = a.ravel(), b.ravel()
-    return a if a.flags.aligned else a.copy(), b if b.flags.aligned else b.copy(), shape
+    a, b = arrays[0].ravel(), arrays[1].ravel()
+    pair = a if a.flags.aligned else a.copy(), b if b.flags.aligned else b.copy()
+    if not query.variables:
+        return Inputs(*pair), shape
+    return Inputs(*pair, np.stack(arrays[2:]).reshape(len(query.variables), -1)), shape
 
 
 def _check_warm_start(warm_start: Floats, shape: tuple[int, ...]) -> None:

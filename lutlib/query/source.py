@@ -2,7 +2,7 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,18 @@ from numpy.typing import ArrayLike, NDArray
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import PROPERTIES
 from lutlib.quantities.status import ConvergenceError, OutOfRangeError, Status
+from lutlib.quantities.variables import range_fault
 from lutlib.query.destination import Block, destination_of, holds_numbers, replace_numbers
 from lutlib.query.messages import describe, reason, suggestion
-from lutlib.query.request import Columns, Query, flat_inputs, input_pair
+from lutlib.query.request import (
+    Columns,
+    Inputs,
+    Query,
+    as_floats,
+    flat_inputs,
+    input_pair,
+    take_variables,
+)
 from lutlib.query.state import Saturation, State, reserve_of
 
 _NO_ANSWER = int(Status.OUT_OF_RANGE)  # numpy compares with an int much faster than with an enum.
@@ -25,14 +34,17 @@ class Source(ABC):
 
     #: The properties that `state` gives.
     outputs: tuple[str, ...]
+    #: The lowest and the highest value of each composition variable. Most fluids have none.
+    variables: Mapping[str, tuple[float, float]]
+    _owner = "this source"  # What a message calls it.
 
     @abstractmethod
-    def _evaluate(self, query: Query, first: Floats, second: Floats) -> Columns:
-        """Return the outputs and "status" for contiguous one-dimensional inputs."""
+    def _evaluate(self, query: Query, inputs: Inputs) -> Columns:
+        """Return the outputs and "status"."""
 
-    def _evaluate_into(self, query: Query, first: Floats, second: Floats, block: Block) -> None:
+    def _evaluate_into(self, query: Query, inputs: Inputs, block: Block) -> None:
         """Leave the same in a block, which the inputs do not overlap."""
-        columns = self._evaluate(query, first, second)
+        columns = self._evaluate(query, inputs)
         for name, row in zip(block.names, block.values, strict=True):
             row[:] = columns[name]
         block.status[:] = columns["status"]
@@ -65,31 +77,33 @@ class Source(ABC):
             out: an earlier State of the same shape, which is filled and returned. It then holds
                 only `outputs`. After a `StateError` it holds what "nan" would have given.
             inputs: scalars, arrays or DataArrays that broadcast, in SI units per kilogram.
-                One whose `units` attribute names another unit is refused.
+                One whose `units` attribute names another unit is refused. They are an input
+                pair, and a value for each of `variables`.
         """
         if out_of_range not in ("raise", "nan", "clamp"):
             raise ValueError(f'out_of_range is "raise", "nan" or "clamp", not {out_of_range!r}')
         if not isinstance(threads, (int, np.integer)) or threads < 1:
             raise ValueError(f"threads is a whole number from 1, not {threads!r}")
+        variables = self._variables_in(inputs) if self.variables or len(inputs) > 2 else {}
         pair = input_pair(inputs)
         if out is not None and not isinstance(out, State):
             raise ValueError(f"out must be a State, not {type(out).__name__}")
         names = (
             self._held_by(out) if outputs is None and out is not None else self._checked(outputs)
         )
-        query = Query(pair, names, threads, out_of_range, fallback, warm_start)
-        first, second = inputs[pair[0]], inputs[pair[1]]
+        query = Query(pair, names, threads, out_of_range, fallback, warm_start, tuple(variables))
+        given = (inputs[pair[0]], inputs[pair[1]], *variables.values())
         xarray = sys.modules.get("xarray")
-        if xarray and (isinstance(first, xarray.DataArray) or isinstance(second, xarray.DataArray)):
+        if xarray and any(isinstance(values, xarray.DataArray) for values in given):
             if out is not None:
                 raise ValueError("out needs plain arrays as inputs, not DataArrays")
             from lutlib.query.labelled import labelled_columns
 
-            return State(**labelled_columns(self._columns, query, first, second))
+            return State(**labelled_columns(self._columns, query, given))
         if out is not None:
-            self._refill(out, query, first, second)
+            self._refill(out, query, given)
             return out
-        state = self._new_state(query, first, second)
+        state = self._new_state(query, given)
         if state.status.ndim == 0:
             return State(**{name: column.item() for name, column in vars(state).items()})
         return state
@@ -115,6 +129,23 @@ class Source(ABC):
         vapor = self.state(**given, quality=1.0, **options)
         return Saturation(liquid.p, liquid.T, liquid, vapor)
 
+    def _variables_in(self, inputs: dict[str, Any]) -> dict[str, Any]:
+        return take_variables(inputs, self.variables, self._owner)
+
+    def _one_composition(self, given: dict[str, Any]) -> Floats:
+        """Check the arguments of ``at()``, and return them as [variable, 1]."""
+        values = {name: as_floats(name, v) for name, v in self._variables_in(given).items()}
+        if given:
+            raise ValueError(f"at() takes only variables, and not {', '.join(given)}")
+        for name, value in values.items():
+            if value.ndim or not np.isfinite(value):
+                raise ValueError(f"at() takes one finite number for {name}")
+        numbers = {name: float(value) for name, value in values.items()}
+        if fault := range_fault(self.variables, numbers):
+            where = ", ".join(describe(name, value) for name, value in numbers.items())
+            raise OutOfRangeError(f"{where} is out of range: {fault}")
+        return np.array([[np.clip(v, *self.variables[name])] for name, v in numbers.items()])
+
     @cached_property
     def _output_set(self) -> frozenset[str]:
         return frozenset(self.outputs)
@@ -136,67 +167,66 @@ class Source(ABC):
             return tuple(names)
         name = next(name for name in names if name not in self._output_set)
         if name in PROPERTIES:
-            raise ValueError(f"this {type(self).__name__.lower()}'s fluid has no {name} data")
+            raise ValueError(f"{self._owner}'s fluid has no {name} data")
         raise ValueError(f"unknown output {name!r}{suggestion(str(name), self.outputs)}")
 
-    def _columns(self, query: Query, first: ArrayLike, second: ArrayLike) -> Columns:
-        return vars(self._new_state(query, first, second))
+    def _columns(self, query: Query, given: Sequence[ArrayLike]) -> Columns:
+        return vars(self._new_state(query, given))
 
-    def _new_state(self, query: Query, first: ArrayLike, second: ArrayLike) -> State:
+    def _new_state(self, query: Query, given: Sequence[ArrayLike]) -> State:
         """Answer in new arrays, which have no dimensions if the inputs are scalars."""
-        a, b, shape = flat_inputs(query, first, second)
-        columns = self._evaluate(query, a, b)
+        inputs, shape = flat_inputs(query, given)
+        columns = self._evaluate(query, inputs)
         phase_row = columns.get("phase")
-        if error := self._complete(query, a, b, _with_phase_codes(columns)):
+        if error := self._complete(query, inputs, _with_phase_codes(columns)):
             raise error
         state = State(**{name: column.reshape(shape) for name, column in columns.items()})
         if shape and phase_row is not None and phase_row.base is not None:  # Part of a block.
             reserve_of(state).phase_row = phase_row
         return state
 
-    def _refill(self, out: State, query: Query, first: ArrayLike, second: ArrayLike) -> None:
+    def _refill(self, out: State, query: Query, given: Sequence[ArrayLike]) -> None:
         """Answer in the arrays of `out`: directly if they form a block, and else by a copy."""
-        a, b, shape = flat_inputs(query, first, second)
+        inputs, shape = flat_inputs(query, given)
         destination = None
-        if shape or not holds_numbers(out):
-            destination = destination_of(out, query.outputs, shape, query.warm_start)
+        if shape or not holds_numbers(out, query):
+            destination = destination_of(out, query, shape)
         if destination and destination.block:
-            a = a.copy() if destination.overlaps(a) else a
-            b = b.copy() if destination.overlaps(b) else b
-            self._evaluate_into(query, a, b, destination.block)
+            if destination.overlaps(inputs.first) or destination.overlaps(inputs.second):
+                inputs = Inputs(*(values.copy() for values in inputs))
+            self._evaluate_into(query, inputs, destination.block)
             if destination.phase_row is not None:
                 _phase_codes(destination.phase_row, destination.columns["phase"])
-            error = self._complete(query, a, b, destination.columns)
+            error = self._complete(query, inputs, destination.columns)
         else:
-            columns = _with_phase_codes(self._evaluate(query, a, b))
-            error = self._complete(query, a, b, columns)
+            columns = _with_phase_codes(self._evaluate(query, inputs))
+            error = self._complete(query, inputs, columns)
             if destination:
                 destination.copy_from(columns)
             else:
-                replace_numbers(out, columns)
+                replace_numbers(out, query, columns)
         if error:
             raise error
 
-    def _complete(
-        self, query: Query, first: Floats, second: Floats, columns: Columns
-    ) -> ValueError | None:
+    def _complete(self, query: Query, inputs: Inputs, columns: Columns) -> ValueError | None:
         """Let the fallback answer, and return the error that the call must raise, if any."""
         status = columns["status"]
         if not np.count_nonzero(status):
             return None
         if query.fallback is not None:
-            _ask_fallback(query, first, second, columns)
+            _ask_fallback(query, inputs.by_name(query), columns)
         if query.out_of_range == "raise" and status.max() >= _NO_ANSWER:
-            return self._failure(dict(zip(query.pair, (first, second), strict=True)), status)
+            return self._failure(inputs.by_name(query), status)
         return None
 
     def _failure(self, inputs: Mapping[str, Floats], status: NDArray[Any]) -> ValueError:
         failed = np.flatnonzero(status >= Status.OUT_OF_RANGE)
         code = Status(status[failed[0]])
-        where = ", ".join(describe(name, values[failed[0]]) for name, values in inputs.items())
+        first_failed = {name: float(values[failed[0]]) for name, values in inputs.items()}
+        where = ", ".join(describe(name, value) for name, value in first_failed.items())
         message = f"{where} {reason(code)}"
         if code == Status.OUT_OF_RANGE:
-            message += f": {self._range_text()}"
+            message += f": {range_fault(self.variables, first_failed) or self._range_text()}"
         if status.size > 1:
             message += f" (index {failed[0]}; {failed.size} of {status.size} states fail)"
         error = (ConvergenceError if code == Status.NOT_CONVERGED else OutOfRangeError)(message)
@@ -216,10 +246,10 @@ def _with_phase_codes(columns: Columns) -> Columns:
     return columns
 
 
-def _ask_fallback(query: Query, first: Floats, second: Floats, columns: Columns) -> None:
+def _ask_fallback(query: Query, inputs: Mapping[str, Floats], columns: Columns) -> None:
     flagged = np.flatnonzero(columns["status"])
-    inputs = {query.pair[0]: first[flagged], query.pair[1]: second[flagged]}
-    answer = query.fallback.state(**inputs, outputs=query.outputs, out_of_range="nan")
+    asked = {name: values[flagged] for name, values in inputs.items()}
+    answer = query.fallback.state(**asked, outputs=query.outputs, out_of_range="nan")
     good = answer.status == Status.OK
     for name, column in columns.items():
         column[flagged[good]] = getattr(answer, name)[good]

@@ -9,7 +9,6 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from lutgen.equilibrium.mixtures.density import find_density, stable_densities
-from lutgen.equilibrium.mixtures.envelope import Envelope
 from lutgen.equilibrium.mixtures.stability import AQUEOUS
 from lutgen.fluids.water import WATER_TC, condensed_water_fugacity, water_vapor_pressure
 from lutgen.models.mixture import Mixture
@@ -70,12 +69,11 @@ class IdealDewPoint(DewPoint):
 
 
 class RealDewPoint(DewPoint):
-    """The fugacity comes from `mixture`."""
+    """The fugacity comes from `mixture`, which has no liquid but water above `T_gas` in K."""
 
-    def __init__(self, mixture: Mixture, envelope: Envelope) -> None:
-        assert envelope.feed.water is not None
-        super().__init__(envelope.feed.fractions, envelope.feed.water)
-        self._mixture, self._T_gas = mixture, envelope.T_ceiling
+    def __init__(self, fractions: Floats, water: int, mixture: Mixture, T_gas: float) -> None:
+        super().__init__(fractions, water)
+        self._mixture, self._T_gas = mixture, T_gas
 
     def _log_saturation(self, p: Floats, T: Floats, x: Floats) -> Floats:
         result, mixture = self._by_raoult(p, T, x), self._mixture

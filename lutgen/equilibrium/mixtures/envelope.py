@@ -81,13 +81,23 @@ def still_to_come(line: Integers) -> Integers:
     return np.searchsorted(line, line, "right") - 1 - np.arange(line.size)
 
 
-def _ceiling(feed: Feed) -> float:
-    """Return a T in K that is well above the cricondentherm, but not raised by every trace."""
+def _hottest_liquids(feed: Feed) -> Floats:
+    """Return for each species the T in K above which it makes no mixture condense."""
     limits = _ABOVE_A_SPECIES * feed.mixture.constants.Tc
     limits[np.arange(limits.size) == feed.water] = 0.0
-    T = limits.max() * _CEILING_SCAN
+    return limits
+
+
+def may_condense(feed: Feed, x: Floats, T: Floats) -> Mask:
+    """Say at which T the feed's species, with mole fractions x, might split at some pressure."""
     log_K = wilson_log_K(feed, np.full(T.size, _BEYOND_LEAST_SOLUBILITY), T)
-    condenses = (feed.fractions * np.exp(-log_K) * (T[:, None] < limits)).sum(axis=1) > 1
+    return np.asarray((x * np.exp(-log_K) * (T[:, None] < _hottest_liquids(feed))).sum(axis=1) > 1)
+
+
+def ceiling(feed: Feed, x: Floats) -> float:
+    """Return a T in K that is well above the cricondentherm, but not raised by every trace."""
+    T = _hottest_liquids(feed).max() * _CEILING_SCAN
+    condenses = may_condense(feed, x, T)
     return float(T[condenses.argmax() - 1] if condenses.any() else T[0])
 
 
@@ -101,7 +111,7 @@ class Envelope:
 
     def __init__(self, feed: Feed, T_lowest: float) -> None:
         self.feed, self.T_lowest = feed, T_lowest
-        self.T_ceiling, self.T_floor = _ceiling(feed), _BELOW_THE_MODEL * T_lowest
+        self.T_ceiling, self.T_floor = ceiling(feed, feed.fractions), _BELOW_THE_MODEL * T_lowest
 
     @cached_property
     @np.errstate(all="ignore")

@@ -9,7 +9,7 @@ from lutgen.equilibrium.flash import Flash
 from lutgen.equilibrium.mixtures.borrowed import ScreenedFlash
 from lutgen.equilibrium.mixtures.dew import DewPoint, IdealDewPoint, RealDewPoint
 from lutgen.equilibrium.mixtures.doubt import Doubt
-from lutgen.equilibrium.mixtures.envelope import Envelope
+from lutgen.equilibrium.mixtures.envelope import Envelope, ceiling
 from lutgen.equilibrium.mixtures.flash import SplittingFlash
 from lutgen.equilibrium.mixtures.region import EnvelopeRegion, SplittingRegion
 from lutgen.equilibrium.mixtures.split import Feed
@@ -19,6 +19,7 @@ from lutgen.models.cubic import FAMILIES
 from lutgen.models.cubic_mixture import CubicMixture, soave_mixture
 from lutgen.models.factory import ModelParts, mole_fractions
 from lutgen.models.mixture import Mixture
+from lutlib.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,12 @@ class MixtureEquilibrium:
 
 
 def mixture_equilibrium(fluid: Fluid, parts: ModelParts, one_phase: Flash) -> MixtureEquilibrium:
-    fractions, water = mole_fractions(fluid), immiscible_water(fluid.composition or {})
-    if parts.constants is None or fluid.eos == "ideal":
-        return MixtureEquilibrium(
-            dew_point=None if water is None else IdealDewPoint(fractions, water)
-        )
-    mixture = parts.mixture or _cubic(fluid, parts, "pr", water)
+    feed = feed_of(fluid, parts)
+    dew_point = dew_point_of(fluid, parts, feed, mole_fractions(fluid)[None])
+    if feed is None:
+        return MixtureEquilibrium(dew_point=dew_point)
     T_lowest = one_phase.curve.T_low if one_phase.curve else parts.model.T_min
-    envelope = Envelope(Feed(mixture, fractions, parts.model, water), T_lowest)
-    dew_point = None if water is None else RealDewPoint(_for_water(fluid, parts, water), envelope)
+    envelope = Envelope(feed, T_lowest)
     tools = (one_phase, envelope, Doubt(envelope))
     if parts.mixture and not fluid.dissociation:
         return MixtureEquilibrium(SplittingFlash(*tools), SplittingRegion(*tools), dew_point)
@@ -51,6 +49,27 @@ def mixture_equilibrium(fluid: Fluid, parts: ModelParts, one_phase: Flash) -> Mi
     return MixtureEquilibrium(
         ScreenedFlash(*tools), EnvelopeRegion(*tools), dew_point, None if parts.mixture else note
     )
+
+
+def feed_of(fluid: Fluid, parts: ModelParts) -> Feed | None:
+    """Return the fluid with the fugacities by which it splits; None for an ideal gas."""
+    if parts.constants is None or fluid.eos == "ideal":
+        return None
+    water = immiscible_water(fluid.composition or {})
+    mixture = parts.mixture or _cubic(fluid, parts, "pr", water)
+    return Feed(mixture, mole_fractions(fluid), parts.model, water)
+
+
+def dew_point_of(
+    fluid: Fluid, parts: ModelParts, feed: Feed | None, compositions: Floats
+) -> DewPoint | None:
+    """Return the test of these mole fractions and of all between them; None without water."""
+    if (water := immiscible_water(fluid.composition or {})) is None:
+        return None
+    if feed is None:
+        return IdealDewPoint(mole_fractions(fluid), water)
+    T_gas = max(ceiling(feed, x) for x in compositions)
+    return RealDewPoint(feed.fractions, water, _for_water(fluid, parts, water), T_gas)
 
 
 def _for_water(fluid: Fluid, parts: ModelParts, water: int) -> Mixture:

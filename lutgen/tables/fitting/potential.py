@@ -34,8 +34,8 @@ def fit_potential(kind: MeshKind, nodes: SheetNodes, degrees: Degrees, out: Floa
                 logarithm = _logarithm(part.x, knot_x[sheet.log_rows], leaves_out)
                 at_nodes = _less_logarithm(kind, at_nodes, logarithm, y)
             at_nodes = kind.without_rounding(part.x, at_nodes)
-            _fill_missing_nodes(part, at_nodes, kind.unsound_from)
-            cells = run.own_cells(_polynomials(part, at_nodes, degrees))
+            fill_missing_nodes(part, at_nodes, kind.unsound_from)
+            cells = run.own_cells(cell_polynomials(part, at_nodes, degrees))
             first, last = knots[run.first], min(knots[run.last], sheet.rows)
             if len(knots) < len(x):
                 own_knots = knot_x[run.first : run.last + 1]
@@ -73,7 +73,7 @@ def _less_logarithm(kind: MeshKind, nodes: Potential, logarithm: Floats, y: Floa
     )
 
 
-def _fill_missing_nodes(mesh: Mesh, nodes: Potential, unsound_from: float) -> None:
+def fill_missing_nodes(mesh: Mesh, nodes: Potential, unsound_from: float) -> None:
     """Continue the known nodes smoothly along y, in place."""
     chains = [[nodes.F, nodes.F_y, nodes.F_yy], [nodes.F_x, nodes.F_xy], [nodes.F_xx]]
     # Where a singular model has no nodes in the top of the dome, both sides together say more.
@@ -81,7 +81,7 @@ def _fill_missing_nodes(mesh: Mesh, nodes: Potential, unsound_from: float) -> No
     splines.extend(mesh.y, chains)
 
 
-def _polynomials(mesh: Mesh, nodes: Potential, degrees: Degrees) -> Floats:
+def cell_polynomials(mesh: Mesh, nodes: Potential, degrees: Degrees) -> Floats:
     """Fit F and its two derivatives in x along y, and then each of their coefficients along x."""
     along_x, along_y = (splines.SPLINES[degree] for degree in degrees)
     y = mesh.y

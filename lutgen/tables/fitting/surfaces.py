@@ -101,12 +101,12 @@ def fit_surface(surface: Surface, nodes: SheetNodes, out: Any) -> None:
     x, y = sheet.node_rows.x, sheet.mesh.y
     for run in runs(range(sheet.rows), (len(x), len(y))):
         f = surface.at_nodes(values, run.node_rows, y)
-        cells = _bicubics(Mesh(x[run.node_rows], y), f, surface.largest_change(f))
+        cells = bicubics(Mesh(x[run.node_rows], y), f, surface.largest_change(f))
         out[run.first : run.last] = run.own_cells(cells)
     out[~sheet.coverage.used] = 0
 
 
-def _bicubics(mesh: Mesh, f: Floats, largest_change: Floats) -> Floats:
+def bicubics(mesh: Mesh, f: Floats, largest_change: Floats) -> Floats:
     """Fit values [y, x], with slopes from their differences."""
     x, y = mesh
     f_y = _limited(y, splines.derivative(y, f), largest_change)

@@ -21,11 +21,11 @@ from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
 from lutlib.query.messages import place_text
 
-_EXACT_DEGREE = 5  # A quintic passes through its nodes, with their slopes and curvatures.
-_LINES = 24  # Evenly spread. Cells at a boundary, and those that failed a survey, come on top.
+EXACT_DEGREE = 5  # A quintic passes through its nodes, with their slopes and curvatures.
+LINES = 24  # Evenly spread. Cells at a boundary, and those that failed a survey, come on top.
 # The shares of an interval at which the error of a curvature, a slope and a value peak.
-_ALONG_LINE = np.array([0.002, 0.23, 0.5, 0.85])
-_UNSAMPLED_FACTOR = 0.9  # An interval that holds no state may slowly widen.
+ALONG_LINE = np.array([0.002, 0.23, 0.5, 0.85])
+UNSAMPLED_FACTOR = 0.9  # An interval that holds no state may slowly widen.
 _CRITICAL_ROW_WIDTH = 0.003  # Of the critical pressure, where errors no longer steer.
 # Where doubtful transport begins, an interval is at most this share of its axis. Flags reach two
 # intervals further, so wider ones would take sound states with them.
@@ -60,7 +60,7 @@ class LineErrors(NamedTuple):
     def need_of(self, axis: int, logarithmic: bool) -> AxisNeed:
         """`axis` is 0 for x and 1 for y; `logarithmic` is how its nodes are spread."""
         degree = self.trials.degree
-        degrees = Degrees(degree, _EXACT_DEGREE) if axis == 0 else Degrees(_EXACT_DEGREE, degree)
+        degrees = Degrees(degree, EXACT_DEGREE) if axis == 0 else Degrees(EXACT_DEGREE, degree)
         table = self.fit.table(degrees)
         need = self._need_from_errors(table, axis)
         if axis == 0:
@@ -80,7 +80,7 @@ class LineErrors(NamedTuple):
         asked = np.where(shortfall.flagged, np.minimum(shortfall.factor, 1.0), shortfall.factor)
         factors = np.zeros(data.cell_flags.shape[axis])
         np.maximum.at(factors, interval, asked)
-        factors[np.bincount(interval, minlength=factors.size) == 0] = _UNSAMPLED_FACTOR
+        factors[np.bincount(interval, minlength=factors.size) == 0] = UNSAMPLED_FACTOR
         return AxisNeed(factors, shortfall.worst())
 
     def _states_on_lines(self, table: Table, axis: int) -> Floats:
@@ -88,15 +88,15 @@ class LineErrors(NamedTuple):
         data = data_of(table)
         chosen = sampling.border_cells(data)
         chosen[sampling.cell_indices(data, *self.watched)] = True
-        lines = np.unique(np.linspace(0, chosen.shape[1 - axis] - 1, _LINES).astype(int))
+        lines = np.unique(np.linspace(0, chosen.shape[1 - axis] - 1, LINES).astype(int))
         np.moveaxis(chosen, axis, 0)[:, lines] = True
         chosen &= sampling.held_cells(data)
         numbers = np.arange(chosen.size).reshape(chosen.shape)
         last_line = np.moveaxis(numbers, axis, 0)[:, -1]
         states = []
         for cells, across in ((np.flatnonzero(chosen), 0.0), (last_line, 1.0)):
-            shares = np.full((_ALONG_LINE.size, 2), across)
-            shares[:, axis] = _ALONG_LINE
+            shares = np.full((ALONG_LINE.size, 2), across)
+            shares[:, axis] = ALONG_LINE
             x, y = sampling.places(data, cells, shares)
             states.append(sampling.single_phase_states(table, x, y, to_edge=False))
         return np.hstack(states)

@@ -19,7 +19,7 @@ from lutlib.quantities.properties import MESH_AXES
 
 # In one pass an interval is divided by no more and no less than this. The error on a coarse mesh
 # is only a rough guide to that on a finer one.
-_LARGEST_FACTOR, _SMALLEST_FACTOR = 2.5, 0.5
+LARGEST_FACTOR, SMALLEST_FACTOR = 2.5, 0.5
 _NARROWEST_INTERVAL = 1e-6  # Of its axis. An error that asks for less is a jump, or noise.
 
 
@@ -101,9 +101,9 @@ class Refiner:
 
     def _following_axes(self, measured: Pass) -> list[MeshAxis]:
         may_merge = self.schedule.may_merge_intervals and not self.watched.size
-        smallest = _SMALLEST_FACTOR if may_merge else 1.0
+        smallest = SMALLEST_FACTOR if may_merge else 1.0
         return [
-            axis.refined(np.clip(factors, smallest, _LARGEST_FACTOR))
+            axis.refined(np.clip(factors, smallest, LARGEST_FACTOR))
             for axis, factors in zip(self._axes, measured.factors, strict=True)
         ]
 

@@ -21,7 +21,7 @@ _SPINODAL_ERROR = 1e-4  # The end of a metastable range is itself found only rou
 _JOIN_SHARE = 0.5
 # p^2 v compressibility / (R T) is 1 in an ideal gas, and near 0 in a liquid. Below this, the
 # ideal-gas logarithm is far larger than what is left of v, and would swamp it in rounding.
-_LEAST_GAS_LIKENESS = 0.3
+LEAST_GAS_LIKENESS = 0.3
 # Across the seam, a sheet's error is led away. It is so wide, in margins of the range and at least
 # as a share of R T, that T still rises with h there.
 _SEAM_IN_MARGINS, _NARROWEST_SEAM = 200, 3e-3
@@ -115,7 +115,7 @@ class IsobarBounds(Bounds):
         _, above_band = outline.spans(probe.p)
         on_main = probe.exists & ~probe.two_phase & (probe.get(outline.y_name) >= above_band.low)
         softness = probe.p**2 * probe.v * probe.get("compressibility")
-        gas_like = softness > _LEAST_GAS_LIKENESS * self._engine.gas_constant * probe.T
+        gas_like = softness > LEAST_GAS_LIKENESS * self._engine.gas_constant * probe.T
         first_dense = float(probe.p[on_main & ~gas_like].min(initial=np.inf))
         probe_step = (outline.x_limits[1] / outline.x_limits[0]) ** (1 / (PROBE_ROWS - 1))
         return float(first_dense / probe_step)

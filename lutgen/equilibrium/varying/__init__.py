@@ -1,0 +1,1 @@
+"""States of one phase, each with a composition of its own."""

@@ -1,0 +1,1 @@
+"""The builder of tables with composition variables. docs/method.md defines its terms."""
