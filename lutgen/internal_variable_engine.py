@@ -13,7 +13,7 @@ from lutgen.models.dissociation import PRODUCTS, weighted_terms
 from lutgen.models.jet import Jet
 from lutgen.variable_engine import VariableEngine
 from lutlib.fileformat.layers import ROOT_DENOMINATOR
-from lutlib.numerics.arrays import Floats, Mask
+from lutlib.numerics.arrays import Floats, Integers, Mask
 from lutlib.quantities.status import Status
 from lutlib.query.request import Inputs
 
@@ -29,7 +29,7 @@ class Groups(NamedTuple):
     """
 
     amounts: Floats
-    root_powers: Floats
+    root_powers: Integers
 
 
 class InternalVariableEngine(VariableEngine):
@@ -59,9 +59,9 @@ class InternalVariableEngine(VariableEngine):
     def range_text(self) -> str:
         return self._range_text()
 
-    def in_the_middle(self) -> InternalEngine:
-        """Return the engine with each variable in the middle of its range."""
-        return InternalEngine(self._varying.fixed((self.coordinates.low + self.coordinates.high) / 2))
+    def fixed(self, **variables: float) -> InternalEngine:
+        """As `at`, but with the door."""
+        return InternalEngine(self._varying.fixed(self._one_composition(variables)))
 
     @property
     def parcels(self) -> Floats:
@@ -83,7 +83,7 @@ class InternalVariableEngine(VariableEngine):
         powers = [[product.parents.get(str(key), 0) for key in members] for product in products]
         return Groups(
             GAS_CONSTANT * np.array([amounts[group].sum(axis=0) for group in members.values()]),
-            ROOT_DENOMINATOR * np.reshape(powers, (-1, len(members))),
+            (ROOT_DENOMINATOR * np.reshape(powers, (-1, len(members)))).astype("i1"),
         )
 
     def root_layers(self, p: Floats, T: Floats) -> list[Jet]:
@@ -99,7 +99,9 @@ class InternalVariableEngine(VariableEngine):
     def warnings(self, p: Floats, T: Floats, shares: Floats) -> list[str]:
         """Say what is known to be poor at these states of one composition, shares [variable]."""
         fixed = InternalEngine(self._varying.fixed(self.coordinates.values(shares[:, None])))
-        core = self._varying.flash.at(p, T, self._varying.fractions(np.tile(shares[:, None], p.size)))
+        core = self._varying.flash.at(
+            p, T, self._varying.fractions(np.tile(shares[:, None], p.size))
+        )
         found = (fixed.jump_warning(core), fixed.transport_warning(core))
         return [warning for warning in found if warning]
 
@@ -142,3 +144,10 @@ class InternalVariableEngine(VariableEngine):
         for each in both:
             each.h, each.s = each.h + dh, each.s + ds
         return both
+
+
+AnyEngine = InternalEngine | InternalVariableEngine
+
+
+def any_engine(fluid: Fluid, residual: ResidualFunction | None = None) -> AnyEngine:
+    return (InternalVariableEngine if fluid.variables else InternalEngine)(fluid, residual)

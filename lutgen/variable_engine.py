@@ -40,7 +40,10 @@ class VariableEngine(Engine):
         )
 
     def _range_text(self) -> str:
-        model, (T_min, T_max, p_max) = self._varying.family.typical.model, self._varying.family.limits
+        model, (T_min, T_max, p_max) = (
+            self._varying.family.typical.model,
+            self._varying.family.limits,
+        )
         parts = [f"{name} from {low:g} to {high:g}" for name, (low, high) in self.variables.items()]
         return (
             f"the model holds {T_min:g} to {T_max:g} K, up to {p_max:g} Pa, and "
@@ -57,7 +60,9 @@ class VariableEngine(Engine):
             core, values = varying.solve(query.pair, given, clamp, self._is_screened)
             answered = core.status < Status.OUT_OF_RANGE
             held = core[answered]
-            for name, found in outputs_of(varying, held, values[:, answered], query.outputs).items():
+            for name, found in outputs_of(
+                varying, held, values[:, answered], query.outputs
+            ).items():
                 columns[name][block[answered]] = found
             status[block] = core.status
             status[block[answered]] = held.status

@@ -9,6 +9,7 @@ from lutgen.config.units import conversion
 from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+from lutlib.quantities.variables import variable_outputs
 
 _CATALOGUE = PROPERTIES | ENGINE_ONLY_PROPERTIES
 # What a reduced property is divided by, for each SI unit.
@@ -23,9 +24,15 @@ class FluidUnits:
 
     def __init__(self, source: Any) -> None:
         self._source = source
+        self._of_variables = variable_outputs(list(source.variables))
 
     def conversion(self, unit: str, kind: str, *, difference: bool = False) -> tuple[float, float]:
         """Return the scale and offset to SI, also for units such as "kJ/mol" and "Tc"."""
+        if own := self._of_variables.get(kind):
+            alike = (name for name, each in PROPERTIES.items() if each.unit == own.unit != "1")
+            kind = next(alike, "fraction")
+        if self._of_variables:  # Moles and critical constants would differ from state to state.
+            return conversion(unit, kind, difference=difference)
         divisor = _DIVISORS.get(_CATALOGUE[kind].unit)
         if divisor and "".join(unit.split()) == "".join(divisor.split()):
             return self._divisor(divisor, f"the unit {divisor}"), 0.0
@@ -36,7 +43,7 @@ class FluidUnits:
 
     def on_basis(self, name: str, values: Floats, basis: str) -> tuple[str, Floats]:
         """Return a column's unit, or its divisor when reduced, and its values."""
-        unit = _CATALOGUE[name].unit
+        unit = (_CATALOGUE | self._of_variables)[name].unit
         if basis == "molar" and (power := _power_of_mass(name)):
             return unit.replace("kg", "mol"), values * self._source.molar_mass**-power
         if basis == "reduced" and (divisor := _DIVISORS.get(unit)):

@@ -7,12 +7,15 @@ from argparse import Namespace
 import lutlib
 from lutgen._errors import ConfigError
 from lutgen._files import check_output, replacing
+from lutgen.cli.composition import table_at, typed_variables
 from lutgen.cli.main import printable
 from lutgen.cli.progress import print_notes
 from lutgen.cli.values import parse_limits
 from lutgen.export import csource, moose, openfoam, plaincsv, polynomial, rgp, su2
 from lutgen.export.request import Request, property_of
+from lutgen.tables.writer import write_table
 from lutlib.fileformat.report import listed
+from lutlib.lookup.table import data_of
 
 WRITERS = {
     "rgp": rgp.write,
@@ -33,6 +36,14 @@ def _print_errors(errors: dict[str, float]) -> None:
         print(f"  inverted: {listed(inverse)}")
 
 
+def _write_as_table(table: lutlib.Table, options: Namespace) -> int:
+    if options.p or options.T:
+        raise ConfigError("--format netcdf holds the whole range, and takes neither --p nor --T")
+    write_table(data_of(table), options.output)
+    print(f"Wrote {options.output} ({options.output.stat().st_size / 1e6:.2f} MB)")
+    return 0
+
+
 def export(options: Namespace) -> int:
     tolerance, derivative = options.tolerance, options.derivative_tolerance
     derivative = 10 * tolerance if derivative is None else derivative
@@ -42,6 +53,11 @@ def export(options: Namespace) -> int:
         raise ConfigError("only --format polynomial takes --variable")
     table = lutlib.open_table(options.table)
     check_output(options.output, options.table)
+    typed = typed_variables(options, table.variables)
+    if typed or options.format != "c":  # Only the kernel can take the variables themselves.
+        table = table_at(table, typed)
+    if options.format == "netcdf":
+        return _write_as_table(table, options)
     limits = (parse_limits("p", options.p), parse_limits("T", options.T))
     variable = options.variable or "T"
     request = Request(

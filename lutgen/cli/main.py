@@ -6,13 +6,15 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 from lutgen._errors import ToleranceError
 
 INPUT_NAMES = ("p", "T", "h", "s", "rho", "e", "quality")
-FORMATS = ("rgp", "su2", "moose", "openfoam", "csv", "polynomial", "c")
+FORMATS = ("rgp", "su2", "moose", "openfoam", "csv", "polynomial", "c", "netcdf")
+VARIABLE_PREFIX = "variable "  # Of the attribute that holds the text of an option such as --far.
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,7 +22,19 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"lutgen: {message} (see {self.prog} --help)\n")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _allow_variables(command: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
+    """Take any option that the command lacks for a variable. Only its source can tell."""
+    command.epilog = "A composition variable is an option too, as in --far 0.02."
+    for argument in arguments:
+        if word := re.match(r"--([A-Za-z]\w*)(=|$)", argument):
+            with suppress(argparse.ArgumentError):  # It has that option.
+                destination = VARIABLE_PREFIX + word[1]
+                command.add_argument(
+                    f"--{word[1]}", dest=destination, nargs="?", const="", help=argparse.SUPPRESS
+                )
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lutgen",
         description="Build, check and export real-gas look-up tables.",
@@ -142,6 +156,8 @@ def _parser() -> argparse.ArgumentParser:
     sdk.add_argument(
         "--openfoam", action="store_true", help="add the OpenFOAM plug-in (GPL-3) and its cases"
     )
+    for takes_variables in (props, export):
+        _allow_variables(takes_variables, arguments)
     return parser
 
 
@@ -161,10 +177,9 @@ def _join_negative_values(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = _parser()
-    options = parser.parse_args(
-        _join_negative_values(sys.argv[1:] if arguments is None else arguments)
-    )
+    arguments = _join_negative_values(sys.argv[1:] if arguments is None else arguments)
+    parser = _parser(arguments)
+    options = parser.parse_args(arguments)
     if options.version:
         from importlib.metadata import version
 

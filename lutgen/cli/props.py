@@ -1,6 +1,7 @@
 """The command props: a calculator on a config or a table."""
 
 import csv
+import math
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 import lutlib
 from lutgen._errors import ConfigError
 from lutgen.cli.basis import FluidUnits, note_on_bare_inputs
+from lutgen.cli.composition import require_all, typed_variables
 from lutgen.cli.main import INPUT_NAMES
 from lutgen.cli.values import MAX_STATES, has_unit, parse_values
 from lutgen.config.points import read_point_columns
@@ -49,28 +51,42 @@ def _open(path: Path) -> Any:
     return engine
 
 
-def _inputs(options: Namespace, convert: Conversion) -> tuple[dict[str, Floats], list[str]]:
-    """Return the input pair in SI units, and the names of those that came without a unit."""
+def _inputs(
+    options: Namespace, variables: dict[str, tuple[float, float]], convert: Conversion
+) -> tuple[dict[str, Floats], list[str]]:
+    """Return the pair and the variables in SI units, and the pair's names that had no unit."""
     typed = {name: getattr(options, name) for name in INPUT_NAMES if getattr(options, name)}
+    of_variables = typed_variables(options, variables)
     if options.points:
         if typed:
             raise ConfigError("give either --points or values, not both")
-        columns, bare = read_point_columns(options.points, options.decimal, convert)
+        in_file = [name for name in variables if name not in of_variables]
+        columns, bare = read_point_columns(options.points, options.decimal, convert, in_file)
         pair = next(pair for pair in INPUT_PAIRS if set(pair) <= set(columns))
-        if len(columns) > 2:
-            print(
-                f"note: of {', '.join(columns)}, the inputs are {' and '.join(pair)}",
-                file=sys.stderr,
-            )
-        return {name: columns[name] for name in pair}, [name for name in pair if name in bare]
-    pair = input_pair(typed)
-    first, second = (parse_values(name, typed[name], convert) for name in pair)
-    if first.size * second.size > MAX_STATES:
-        raise ConfigError(
-            f"{first.size:,} x {second.size:,} states pass the limit of {MAX_STATES:,}"
-        )
-    grid = {pair[0]: np.repeat(first, second.size), pair[1]: np.tile(second, first.size)}
-    return grid, [name for name in pair if not has_unit(typed[name])]
+        if unused := columns.keys() - {*pair, *variables}:
+            shown = ", ".join(name for name in columns if name in (*pair, *unused))
+            print(f"note: of {shown}, the inputs are {' and '.join(pair)}", file=sys.stderr)
+        factors = [{name: columns[name] for name in (*pair, *in_file) if name in columns}]
+        bare = [name for name in pair if name in bare]
+    else:
+        pair = input_pair(typed)
+        factors = [{name: parse_values(name, typed[name], convert)} for name in pair]
+        bare = [name for name in pair if not has_unit(typed[name])]
+    factors += [{name: parse_values(name, text, convert)} for name, text in of_variables.items()]
+    inputs = _all_combinations(factors)
+    require_all(inputs, variables)
+    return {name: inputs[name] for name in (*pair, *variables)}, bare
+
+
+def _all_combinations(factors: list[dict[str, Floats]]) -> dict[str, Floats]:
+    """Each factor has columns of one length. The first changes slowest."""
+    sizes = [len(next(iter(factor.values()))) for factor in factors]
+    if len(factors) > 1 and math.prod(sizes) > MAX_STATES:
+        shape = " x ".join(f"{size:,}" for size in sizes)
+        raise ConfigError(f"{shape} states pass the limit of {MAX_STATES:,}")
+    rows = np.indices(sizes).reshape(len(sizes), -1)
+    pairs = zip(factors, rows, strict=True)
+    return {name: values[row] for factor, row in pairs for name, values in factor.items()}
 
 
 def _splits_a_mixture(source: Any, phase: Floats) -> bool:
@@ -92,7 +108,9 @@ def _compositions(engine: Any, inputs: dict[str, Floats], out_of_range: str) -> 
 def props(options: Namespace) -> int:
     source = _open(options.source)
     fluid_units = FluidUnits(source)
-    inputs, bare = _inputs(options, fluid_units.conversion)
+    if source.variables and options.basis != "mass":
+        raise ConfigError(f"--basis {options.basis} needs a fluid of one composition")
+    inputs, bare = _inputs(options, source.variables, fluid_units.conversion)
     if note := note_on_bare_inputs(bare, options.basis):
         print(f"note: {note}", file=sys.stderr)
     wanted = options.outputs or ",".join(_DEFAULT_OUTPUTS)

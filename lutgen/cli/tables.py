@@ -70,18 +70,17 @@ def info(options: Namespace) -> int:
 
 def report(options: Namespace) -> int:
     from lutgen.cli.progress import progress_bar
-    from lutgen.internal_engine import load_internal_engine
-    from lutgen.reports.remeasure import model_errors, remeasure
+    from lutgen.reports.remeasure import model_errors, reference_for, remeasure
 
     table = lutlib.open_table(options.table)
     for output in filter(None, (options.json, options.html)):
         check_output(output, options.table, options.reference)
-    reference = load_internal_engine(options.reference) if options.reference else None
+    reference = reference_for(table, options.reference) if options.reference else None
     with progress_bar() as progress:
         survey, measured = remeasure(table, progress)
     model = model_errors(table, reference) if reference else None
     print(printable(repr(table)[1:-1]))
-    _print_summary(table, only=("envelope", "flagged"))
+    _print_summary(table, only=("variable", "envelope", "flagged"))
     print(f"\n{measured}")
     if model:
         print(f"\nThe table's largest deviations from {printable(model.reference)}, in one phase:")

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -44,16 +45,27 @@ def read_points(path: Path, decimal: str | None = None) -> dict[str, Floats]:
 
 
 def read_point_columns(
-    path: Path, decimal: str | None, convert: Conversion
+    path: Path, decimal: str | None, convert: Conversion, variables: Sequence[str] = ()
 ) -> tuple[dict[str, Floats], list[str]]:
-    """Return what `read_points` does, and the names of the columns whose heading has no unit."""
+    """Return what `read_points` does, and the names of the columns whose heading has no unit.
+
+    Columns that name one of these composition variables are returned too.
+    """
     lines = _lines(read_text(path, _MAX_BYTES))
     try:
         start, delimiter, columns = _find_header(lines, convert)
-        width = len(_cells(lines[start], delimiter))
+        headings = _cells(lines[start], delimiter)
+        of_variables, width = _variable_columns(headings, variables), len(headings)
+        taken = [k for k, _ in of_variables.values()]
+        columns = {name: place for name, place in columns.items() if place[0] not in taken}
         rows = _rows(lines, start, delimiter, width)
         if rows and (units := _units_row(rows[0][1], columns, convert)):
+            below = {name: rows[0][1][k].strip("[]()") for name, (k, _) in of_variables.items()}
+            of_variables = {
+                name: (k, own or below[name]) for name, (k, own) in of_variables.items()
+            }
             columns, rows = units, rows[1:]
+        columns |= of_variables
         if not rows:
             raise ValueError(f"no states follow the header on line {start + 1}")
         mark = decimal or _decimal_mark(rows, [k for k, _ in columns.values()], delimiter)
@@ -103,6 +115,26 @@ def _headings(cells: list[str], convert: Conversion) -> list[tuple[str, int, str
     if not any(set(pair) <= names for pair in INPUT_PAIRS):
         certain += [item for item in found if item[0] not in names]
     return [item[:3] for item in sorted(certain, key=lambda item: item[1])]
+
+
+def _variable_columns(cells: list[str], variables: Sequence[str]) -> dict[str, tuple[int, str]]:
+    """Return the place and the unit of each variable that has a column, in any letter case."""
+    columns = {}
+    for name in variables:
+        pattern = rf"#?\s*{name}(?:\s*[\[({{](.*)[\])}}]|(?:\s*/\s*|\s+in\s+)(.+))?"
+        same_case, any_case = (
+            [
+                (k, m[1] or m[2] or "")
+                for k, cell in enumerate(cells)
+                if (m := re.fullmatch(pattern, cell, flags))
+            ]
+            for flags in (0, re.IGNORECASE)
+        )
+        if len(found := same_case or any_case) > 1:
+            raise ValueError(f"two columns name {name}")
+        if found:
+            columns[name] = found[0]
+    return columns
 
 
 def _is_unit(unit: str, name: str, convert: Conversion) -> bool:

@@ -152,7 +152,9 @@ class ReferenceShift(Section):
 
 
 def _kind_of_reference(value: object) -> str:
-    if isinstance(value, ReferenceShift) or (isinstance(value, Mapping) and {"dh", "ds"} & {*value}):
+    if isinstance(value, ReferenceShift) or (
+        isinstance(value, Mapping) and {"dh", "ds"} & {*value}
+    ):
         return "[shift]"
     return "[point]" if isinstance(value, Mapping | ReferencePoint) else "[convention]"
 

@@ -116,7 +116,12 @@ def within_bounds(
     pair: tuple[str, str], first: Floats, second: Floats, p_limits: tuple[float, float]
 ) -> list[Floats]:
     """Move each input to where a search can start from it."""
-    bounds = {"p": p_limits, "T": (_LEAST_T, np.inf), "rho": (_LEAST_RHO, np.inf), "quality": (0, 1)}
+    bounds = {
+        "p": p_limits,
+        "T": (_LEAST_T, np.inf),
+        "rho": (_LEAST_RHO, np.inf),
+        "quality": (0, 1),
+    }
     return [
         np.clip(x, *bounds.get(name, (-np.inf, np.inf)))
         for name, x in zip(pair, (first, second), strict=True)

@@ -6,6 +6,7 @@ from typing import TextIO
 
 from lutgen._errors import ConfigError
 from lutgen.export.request import Exported, Request
+from lutlib.fileformat.layers import KERNEL_ARRAYS, KERNEL_SIZES, Layers
 from lutlib.fileformat.tabledata import (
     ARRAYS,
     CONSTANTS,
@@ -17,6 +18,7 @@ from lutlib.fileformat.tabledata import (
 
 _TYPES = {"float64": "double", "float32": "float", "int8": "signed char"}
 _BASE_SIZES = Sizes._fields.index("lobe_segments")  # How many of them ``rgl_data_1`` has.
+_LAYER_COUNTS = ("variable", "group", "polynomial", "root", "surface_layer")
 _HEAD = """\
 /* {title}
  * Written by lutgen from the table {checksum}. Link it with the kernel (lutgen sdk). */
@@ -40,7 +42,7 @@ def _literal(value: float) -> str:
 
 
 def _fields(
-    data: TableData, numbers: Mapping[str, float], arrays: Iterable[str], file: TextIO
+    data: TableData | Layers, numbers: Mapping[str, float], arrays: Iterable[str], file: TextIO
 ) -> list[str]:
     """Write the arrays that have any values, and return the initialisers of a struct."""
     fields = [f".{name} = {_literal(value)}" for name, value in numbers.items()]
@@ -52,6 +54,17 @@ def _fields(
         file.write("};\n")
         fields.append(f".{name} = {name}_values")
     return fields
+
+
+def _layer_fields(layers: Layers, file: TextIO) -> list[str]:
+    names = [f"{name}_count" for name in _LAYER_COUNTS] + [f"boundary_steps[{k}]" for k in range(3)]
+    sizes = (layers.lengths[dimension] for dimension in KERNEL_SIZES)
+    return _fields(layers, dict(zip(names, sizes, strict=True)), KERNEL_ARRAYS, file)
+
+
+def _struct(declaration: str, fields: list[str]) -> str:
+    lines = "".join(f"        {field},\n" for field in fields)
+    return f"    static const {declaration} = {{\n{lines}    }};\n"
 
 
 def write(request: Request, file: TextIO) -> Exported:
@@ -67,10 +80,12 @@ def write(request: Request, file: TextIO) -> Exported:
         envelope = dict(sizes[_BASE_SIZES:]) | {"seam": data.seam}
         version, fields = 2, [f".base{field}" for field in fields]
         fields += [f".envelope{field}" for field in _fields(data, envelope, ENVELOPE_ARRAYS, file)]
+    body, call = _struct(f"rgl_data_{version} data", fields), f"rgl_create_{version}(&data, table)"
+    if data.layers:
+        body += _struct("rgl_layers_2 layers", _layer_fields(data.layers, file))
+        call = "rgl_create_layered_2(&data, &layers, table)"
     prototype = f"int {function}(rgl_table **table)"
-    file.write(f"\n{prototype};\n\n{prototype} {{\n    static const rgl_data_{version} data = {{\n")
-    file.writelines(f"        {field},\n" for field in fields)
-    file.write(f"    }};\n    return rgl_create_{version}(&data, table);\n}}\n")
+    file.write(f"\n{prototype};\n\n{prototype} {{\n{body}    return {call};\n}}\n")
     settings = [
         f"Compile {request.file_name} with the rgl_*.c files of `lutgen sdk`, and link -lm.",
         f"Declare `{prototype};` and call it in place of rgl_open.",

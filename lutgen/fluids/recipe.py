@@ -10,10 +10,14 @@ import numpy as np
 from lutgen._errors import ConfigError
 from lutgen.config.schema import Fluid, Variable
 from lutgen.fluids.composition import molar_mass_of, stream_of
+from lutgen.fluids.coolprop_names import coolprop_species
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.variables import MOST_VARIABLES, Variables, corner_weights
 
 _ROUNDING = 1e-12  # Of a parcel's moles. A fuel may take that much more oxygen than there is.
+# Shares crowd towards the end whose mean Tc is higher, by this power of the ratio, since the real
+# gas changes fastest there. That saves methane with hydrogen two layers of ten.
+_CROWDING = 0.25
 
 
 class Recipe:
@@ -39,11 +43,10 @@ class Recipe:
         corners = [values[: len(ends)] for values in product(*(ends * MOST_VARIABLES)[:2])]
         parts = np.array([self._parts(values) for values in corners]).T
         self._check_room(parts)
-        skew, scales = _even_moles(self._amounts_in(parts).sum(axis=0))
-        parts = parts * scales
-        self.stream_amounts, self.amounts = parts[1:], self._amounts_in(parts)
-        self._check_oxygen(corners)
-        self.amounts = np.maximum(self.amounts, 0.0)
+        self._check_oxygen(parts, corners)
+        amounts = np.maximum(self._amounts_in(parts), 0.0)
+        skew, scales = _skews(amounts, _critical_temperatures(fluid))
+        self.stream_amounts, self.amounts = parts[1:] * scales, amounts * scales
         low, high = np.array(ends).T[:, :, None]
         self.variables = Variables(tuple(self._given), low, high, skew[: len(ends), None])
 
@@ -69,7 +72,7 @@ class Recipe:
         masses = np.append(self.molar_masses @ self._base, self.stream_masses)
         variables = zip(self._given.values(), values, strict=True)
         rows = [_condition(each, value, k + 1, masses) for k, (each, value) in enumerate(variables)]
-        return np.array([rows[0][1], -rows[0][0]]) if len(rows) == 1 else np.cross(*rows)
+        return np.array([rows[0][1], -rows[0][0]]) if len(rows) == 1 else np.cross(rows[0], rows[1])
 
     def _check_room(self, parts: Floats) -> None:
         if (parts[0] < -_ROUNDING * np.abs(parts).max()).any() or not parts.any(axis=0).all():
@@ -78,15 +81,18 @@ class Recipe:
                 "would be more than the whole fluid"
             )
 
-    def _check_oxygen(self, corners: list[tuple[float, ...]]) -> None:
+    def _check_oxygen(self, parts: Floats, corners: list[tuple[float, ...]]) -> None:
         """Only oxygen can run out. Name the value at which it does."""
-        species, corner = np.unravel_index(self.amounts.argmin(), self.amounts.shape)
-        if self.amounts[species, corner] >= -_ROUNDING:
+        amounts = self._amounts_in(parts) / parts.sum(axis=0)
+        species, corner = np.unravel_index(amounts.argmin(), amounts.shape)
+        if amounts[species, corner] >= -_ROUNDING:
             return
-        k = int((self.changes[:, species] * self.stream_amounts[:, corner]).argmin())
+        k = int((self.changes[:, species] * parts[1:, corner]).argmin())
         name, value = list(self._given)[k], corners[corner][k]
         without = tuple(0.0 if n == k else v for n, v in enumerate(corners[corner]))
-        left, short = (self._amounts_in(self._parts(v))[species] for v in (without, corners[corner]))
+        left, short = (
+            self._amounts_in(self._parts(v))[species] for v in (without, corners[corner])
+        )
         limit = max(value * left / (left - short), 0.0)
         advice = f"it lasts up to {name} = {limit:.6g}" if limit else "the fluid has none to spare"
         raise ConfigError(
@@ -102,12 +108,22 @@ def _condition(variable: Variable, value: float, own: int, molar_masses: Floats)
     return np.asarray(weights * (is_own - value * compared_with))
 
 
-def _even_moles(moles: Floats) -> tuple[Floats, Floats]:
+def _critical_temperatures(fluid: Fluid) -> Floats:
+    """Return the species' in K; or all alike, unless all are known."""
+    records = (
+        fluid.species.get(name) or coolprop_species(name) for name in fluid.composition or {}
+    )
+    Tc = np.array([record.Tc or 0.0 for record in records])
+    return Tc if Tc.all() else np.ones(Tc.size)
+
+
+def _skews(amounts: Floats, Tc: Floats) -> tuple[Floats, Floats]:
     """Return each variable's skew, and for each corner a factor that leaves about one mole.
 
     Mole fractions are then nearly linear in the shares, and few polynomials follow the potential.
     """
-    logarithm = np.log(np.maximum(moles, _ROUNDING * moles.max())).reshape(2, 2)
+    moles = amounts.sum(axis=0)
+    logarithm = np.log(moles * (moles / (Tc @ amounts)) ** _CROWDING).reshape(2, 2)
     skew = np.exp([np.diff(logarithm, axis=axis).mean() for axis in (0, 1)])
     scales = 1 / np.outer([1, skew[0]], [1, skew[1]]).ravel()
     return skew, scales / (moles * scales).mean()

@@ -193,7 +193,7 @@ class IdealGas:
     def with_fractions(self, fractions: Floats) -> "IdealGas":
         """Return the same species with mole fractions [species, state], for just those states."""
         other = copy.copy(self)
-        other.fractions, other.molar_mass = fractions, self.masses @ fractions  # type: ignore[assignment]
+        other.fractions, other.molar_mass = fractions, self.masses @ fractions
         return other
 
     def shift_zero(self, h: float, s: float) -> None:

@@ -19,13 +19,15 @@ class ChunkStore:
         stem = os.fsencode(table_path.name)[:100].decode(errors="ignore")  # Limits count bytes.
         self._folder = table_path.with_name(f".{stem}.chunks")
         self._fingerprint = fingerprint
-        self.reused = 0
+        self._saved: set[str] = set()
+        self.reused = 0  # Chunks of an earlier run.
 
     def _path(self, key: str) -> Path:
         return self._folder / hashlib.sha256(self._fingerprint + key.encode()).hexdigest()
 
     def save(self, key: str, values: Floats) -> None:
         self._folder.mkdir(exist_ok=True)
+        self._saved.add(key)
         content = len(values).to_bytes(4, "little") + values.astype("<f8").tobytes()
         self._path(key).write_bytes(zlib.crc32(content).to_bytes(4, "little") + content)
 
@@ -37,7 +39,7 @@ class ChunkStore:
             return None
         if len(raw) < 8 or zlib.crc32(memoryview(raw)[4:]) != int.from_bytes(raw[:4], "little"):
             return None
-        self.reused += 1
+        self.reused += key not in self._saved
         return np.frombuffer(raw, "<f8", offset=8).reshape(int.from_bytes(raw[4:8], "little"), -1)
 
     def discard(self) -> None:

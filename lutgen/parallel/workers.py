@@ -13,8 +13,7 @@ import cloudpickle
 import numpy as np
 
 from lutgen._errors import ConfigError, import_extra
-from lutgen.internal_engine import InternalEngine
-from lutgen.internal_variable_engine import InternalVariableEngine
+from lutgen.internal_variable_engine import AnyEngine
 from lutgen.parallel.chunkstore import ChunkStore
 from lutgen.parallel.cores import usable_cores
 from lutgen.parallel.pool import Pool, WorkerDied
@@ -22,8 +21,6 @@ from lutlib.numerics.arrays import Floats
 
 # Takes a stage's name, its finished chunks and their total. With a total of 0, it takes a message.
 Progress = Callable[[str, int, int], None]
-AnyEngine = InternalEngine | InternalVariableEngine
-
 _CHUNK_COST = 16384  # In states of an analytic model: long enough to hide dask's overhead.
 _CHUNKS_PER_GRAPH = 128  # Bounds the results that dask holds at once.
 _ALONE_SECONDS = 1.0  # By default, work shorter than this does not start other processes.

@@ -15,12 +15,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from lutgen.reports.probes import best_time, random_states, table_residuals
-from lutgen.reports.remeasure import ModelErrors
+from lutgen.reports.remeasure import ModelErrors, middle_of
 from lutgen.reports.summary import flagged_text, fluid_name, remaining_notes, summary
 from lutlib import ErrorReport, Phase, Status, Table
 from lutlib.accuracy import sampling
 from lutlib.accuracy.envelope import envelope_parts
 from lutlib.accuracy.survey import Survey
+from lutlib.accuracy.varying import VaryingSurvey, random_varying_states
+from lutlib.fileformat.report import worst_place
 from lutlib.fileformat.tabledata import TableData
 from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
@@ -143,19 +145,29 @@ def _region_map(table: Table) -> str:
 
 
 def _speeds(table: Table, p: Floats, T: Floats) -> dict[str, float]:
-    state = vars(table.state(p=p, T=T, outputs=FIRST_ORDER, out_of_range="nan"))
+    """With variables, the states are drawn anew, each with a composition of its own."""
+    composition: dict[str, Any] = {}
+    if table.variables:
+        random = np.random.default_rng(0)
+        shares = random.random((len(table.variables), p.size))
+        p, T, *values = random.permutation(random_varying_states(table, p.size, shares, random), 1)
+        composition = dict(zip(table.variables, values, strict=True))
+    look_up = partial(table.state, **composition, out_of_range="nan")
+    state = vars(look_up(p=p, T=T, outputs=FIRST_ORDER))
     speeds = {}
     for pair in dict.fromkeys([data_of(table).axes, ("p", "T"), ("p", "h"), ("rho", "e")]):
         outputs = tuple(name for name in FIRST_ORDER if name not in pair)
-        call = partial(
-            table.state, **{name: state[name] for name in pair}, outputs=outputs, out_of_range="nan"
-        )
+        call = partial(look_up, **{name: state[name] for name in pair}, outputs=outputs)
         speeds[f"from ({', '.join(pair)})"] = best_time(call) / p.size * 1e9
     return speeds
 
 
-def render_page(survey: Survey, report: ErrorReport, model: ModelErrors | None) -> str:
+def render_page(
+    survey: Survey | VaryingSurvey, report: ErrorReport, model: ModelErrors | None
+) -> str:
     table, comparison, pair = survey.table, survey.comparison, data_of(survey.table).axes
+    middle = middle_of(table)
+    fixed = table.at(**middle)  # For what can show only one composition.
     x, y = (survey.rows[list(PROPERTIES).index(name)] for name in pair)
     maps = {
         name: _error_map(table, name, x, y, comparison.errors[name])
@@ -164,13 +176,13 @@ def render_page(survey: Survey, report: ErrorReport, model: ModelErrors | None) 
     }
     model_maps = {}
     if model:
-        state = table.state(p=model.p, T=model.T, outputs=pair, out_of_range="nan")
+        state = fixed.state(p=model.p, T=model.T, outputs=pair, out_of_range="nan")
         places = [getattr(state, name) for name in pair]
         model_maps = {
             name: _error_map(table, name, places[0], places[1], np.abs(e), pooling=60)
             for name, e in model.errors.items()
         }
-    p, T = random_states(table, 100_000)
+    p, T = random_states(fixed, 100_000)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["short"] = lambda value: (
         "" if value is None else f"{value:.1e}" if value else "0"
@@ -185,15 +197,17 @@ def render_page(survey: Survey, report: ErrorReport, model: ModelErrors | None) 
             ("checksum", table.checksum),
         ],
         report=report,
+        places={name: worst_place(report, name) for name in report.max_error},
+        middle=" and ".join(f"{name} = {value:g}" for name, value in middle.items()),
         flagged=flagged_text(table, report),
         curve=_curve_name(data_of(table)) if data_of(table).band.size else "",
         holds_envelope=data_of(table).holds_envelope,
         model=model,
         first_order=FIRST_ORDER,
-        regions=_region_map(table),
+        regions=_region_map(fixed),
         maps=maps,
         model_maps=model_maps,
-        consistency=table_residuals(table, p[:5000], T[:5000]),
+        consistency=table_residuals(fixed, p[:5000], T[:5000]),
         speeds=_speeds(table, p, T),
         config=json.dumps(table.config, indent=1, ensure_ascii=False),
     )

@@ -1,5 +1,7 @@
 """A table in a few labelled lines."""
 
+from typing import Any
+
 import numpy as np
 
 from lutgen.fluids.meanings import NAMES_NOTE, meaning
@@ -8,12 +10,35 @@ from lutlib.fileformat.tabledata import TableData
 from lutlib.fileformat.variables import format_version
 from lutlib.lookup.table import data_of
 
+_MEASURES = {
+    "ratio": "kg for each kg of the fluid without its variables",
+    "mass-fraction": "kg for each kg of the whole",
+    "mole-fraction": "mol for each mol of the whole",
+}
+
 
 def fluid_name(table: Table) -> str:
     composition = table.config["fluid"]["composition"]
+    return _listed_species(composition) + "".join(f" + {name}" for name in table.variables)
+
+
+def _listed_species(composition: dict[str, float]) -> str:
+    present = {name: x for name, x in composition.items() if x}
     return ", ".join(
-        name if len(composition) == 1 else f"{name} {x:.6g}" for name, x in composition.items()
+        name if len(present) == 1 else f"{name} {x:.6g}" for name, x in present.items()
     )
+
+
+def _variable_text(name: str, variable: dict[str, Any]) -> str:
+    heat = variable["heat_of_reaction"]
+    fate = ", burnt" * variable["burn"] + f", with {heat / 1e6:.5g} MJ/kg in h" * bool(heat)
+    return f"{name}, in {_MEASURES[variable['measure']]}: {_listed_species(variable['add'])}{fate}"
+
+
+def _mesh_text(data: TableData) -> str:
+    layers = f"{data.layers.lengths['layer']} layers, " if data.layers else ""
+    nodes = f"{len(data.x)} x {len(data.y)} nodes"
+    return f"{data.inputs}, {nodes}, {layers}{data.method}, format {format_version(data)}"
 
 
 def remaining_notes(table: Table) -> list[str]:
@@ -64,15 +89,12 @@ def summary(table: Table) -> list[tuple[str, str]]:
     lines = [
         ("about", str(fluid.get("description", ""))),
         ("fluid", fluid_name(table)),
+        *(("variable", _variable_text(*each)) for each in fluid.get("variables", {}).items()),
         ("species", "; ".join(meanings)),
         *(("names", note.removeprefix(NAMES_NOTE)) for note in typed_names),
         ("model", ", ".join([str(fluid.get("eos")), *options])),
         ("range", data.limits_text),
-        (
-            "mesh",
-            f"{table.inputs}, {len(data.x)} x {len(data.y)} nodes, {table.method}, "
-            f"format {format_version(data)}",
-        ),
+        ("mesh", _mesh_text(data)),
         ("envelope", _envelope_text(data)),
         ("max error", ", ".join(f"{name} {report.max_error[name]:.1e}" for name in shown)),
         ("flagged", flagged_text(table, report)),

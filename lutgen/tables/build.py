@@ -15,9 +15,9 @@ from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Config
 from lutgen.fluids.meanings import NAMES_NOTE
 from lutgen.internal_engine import InternalEngine, ResidualFunction
-from lutgen.internal_variable_engine import InternalVariableEngine
+from lutgen.internal_variable_engine import AnyEngine, InternalVariableEngine, any_engine
 from lutgen.parallel.chunkstore import ChunkStore
-from lutgen.parallel.workers import AnyEngine, Execution, open_workers
+from lutgen.parallel.workers import Execution, open_workers
 from lutgen.tables.interior.division import fit_interior
 from lutgen.tables.layered.tabulate import tabulate_layers
 from lutgen.tables.meshes import MESH_KINDS
@@ -75,7 +75,7 @@ def build_file(
     config = load_config(source)
     check_size(config)
     check_output(path, source)
-    engine = (InternalVariableEngine if config.fluid.variables else InternalEngine)(config.fluid, residual)
+    engine = any_engine(config.fluid, residual)
     store = ChunkStore(path, _fingerprint(config, engine))
     try:
         data = tabulate(config, engine, replace(execution, store=store))
@@ -101,7 +101,9 @@ def tabulate(config: Config, engine: AnyEngine, execution: Execution) -> TableDa
     return replace(data, edge_slack=min(_SLACK_IN_ERRORS * largest_error, _LARGEST_SLACK))
 
 
-def _tabulate_one_composition(config: Config, engine: InternalEngine, execution: Execution) -> TableData:
+def _tabulate_one_composition(
+    config: Config, engine: InternalEngine, execution: Execution
+) -> TableData:
     assert config.mesh is not None
     engine = engine.for_long_arrays()
     kind = MESH_KINDS[config.mesh.inputs](engine, config.mesh, config.interpolation.tolerance)
@@ -139,7 +141,7 @@ def _fingerprint(config: Config, engine: AnyEngine) -> bytes:
     """A few of the engine's answers stand for what the config cannot: its code and libraries."""
     recorded = _recorded(config, engine)
     if isinstance(engine, InternalVariableEngine):
-        engine = engine.in_the_middle()
+        engine = engine.fixed(**{name: high for name, (_, high) in engine.variables.items()})
     (_, p_max), (T_min, T_max) = engine.limits.p, engine.limits.T
     p, T = np.meshgrid(
         np.geomspace(_FINGERPRINT_LOWEST_P, p_max, _FINGERPRINT_SIZE),

@@ -153,6 +153,6 @@ def error_report(table: Table, reference: StateSource, *, seed: int = 0) -> Erro
     If the table has variables, the reference must take them too.
     """
     if table.variables:
-        evaluate = partial(ask_varying, reference, *table.variables)
+        evaluate = partial(ask_varying, reference, variables=table.variables)
         return VaryingSurvey(table, evaluate, seed).complete().report()
     return Survey(table, partial(ask_reference, reference), seed).complete().report()

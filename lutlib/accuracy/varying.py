@@ -32,7 +32,6 @@ from lutlib.numerics.arrays import Floats, Integers
 from lutlib.quantities.properties import FIRST_ORDER, INPUT_PAIRS, PROPERTIES
 from lutlib.quantities.status import Status
 from lutlib.quantities.variables import SLOPED, slope_name, variable_outputs
-from lutlib.query.state import StateSource
 
 ORDINARY_ROWS = len(PROPERTIES) + 1
 # With so many compositions for each degree of the layers, no peak of an error is missed by 10 %.
@@ -64,13 +63,15 @@ def lattice(counts: Iterable[int]) -> Floats:
     return np.array(list(product(*lattice_axes(counts)))).T
 
 
-def ask_varying(reference: StateSource, *arguments: Any, only: Iterable[str] = ()) -> Floats:
-    """Evaluate a reference. The arguments are the variables' names, and last the states.
+def ask_varying(
+    reference: Any, states: Floats, *, variables: Iterable[str] = (), only: Iterable[str] = ()
+) -> Floats:
+    """Evaluate any object with a ``state()`` method, which takes these `variables` or its own.
 
     An engine or a table is asked for all outputs, or `only` for some.
     A state that the reference refuses for a second phase keeps its inputs, and has `Doubt.STATE`.
     """
-    *variables, states = arguments
+    variables = list(variables or reference.variables)
     names = (*PROPERTIES, "doubt", *variable_outputs(variables))
     given = dict(zip(("p", "T", *variables), states, strict=True))
     answer = reference.state(**given, **options_for(reference, only or names))
@@ -104,7 +105,9 @@ def compare_varying(
     # A slope may cross zero. Then its error counts by what it adds up to across the range.
     scales = {"gas_constant": expected["gas_constant"]}
     for variable, (low, high) in table.variables.items():
-        for name, size in zip(SLOPED, (expected["rho"], R * expected["T"], R * expected["T"]), strict=True):
+        for name, size in zip(
+            SLOPED, (expected["rho"], R * expected["T"], R * expected["T"]), strict=True
+        ):
             key = slope_name(name, variable)
             scales[key] = np.fmax(np.abs(expected[key]), size / (high - low))
     errors = {}
@@ -130,7 +133,7 @@ def held_states(table: Table, p: Floats, T: Floats, shares: Floats, to_edge: boo
     return states[:, np.lexsort(states[2:])]  # Some models take long to change their composition.
 
 
-def random_states(
+def random_varying_states(
     table: Table, count: int, shares: Floats, random: np.random.Generator, to_edge: bool = False
 ) -> Floats:
     """Return up to `count` states, equally many in each cell, at these compositions."""
@@ -140,7 +143,9 @@ def random_states(
     return held_states(table, p, T, random.choice(shares, count, axis=1), to_edge)
 
 
-def boundary_states(table: Table, count: int, shares: Floats, random: np.random.Generator) -> Floats:
+def boundary_states(
+    table: Table, count: int, shares: Floats, random: np.random.Generator
+) -> Floats:
     """Return up to `count` states at both ends of isobars, a tenth of them on the outer two."""
     data = data_of(table)
     p = np.interp(random.uniform(-0.05, 1.05, count), np.linspace(0, 1, data.x.size), data.x)
@@ -165,14 +170,14 @@ class VaryingSurvey:
         highest = np.vstack([layers.layer_degrees, layers.surface_degrees]).max(axis=0)[:count]
         counts = [_COMPOSITIONS_PER_DEGREE * (int(degree) + 1) + 1 for degree in highest]
         self._axes, shares = lattice_axes(counts), lattice(counts)
-        at_random = random_states(table, _RANDOM_STATES, shares, random)
+        at_random = random_varying_states(table, _RANDOM_STATES, shares, random)
         self._at_random = slice(at_random.shape[1])
         cells = random.permutation(data.cell_flags.size)[:_MOST_CELLS]
         p, T = sampling.places(data, cells, sampling.PEAKS)
         of_peaks = [np.tile(corner[:, None], p.size) for corner in lattice([2] * count).T]
         of_peaks += [random.choice(shares, p.size, axis=1) for _ in range(_COMPOSITIONS_PER_PEAK)]
-        places = (np.tile(each, len(of_peaks)) for each in (p, T))
-        at_peaks = held_states(table, *places, np.hstack(of_peaks))
+        p, T = np.tile([p, T], len(of_peaks))
+        at_peaks = held_states(table, p, T, np.hstack(of_peaks))
         at_ends = boundary_states(table, _BOUNDARY_STATES, shares, random)
         self.rows = evaluate(np.hstack([at_random, at_peaks, at_ends]))
         if not np.isfinite(named_rows(table, self.rows)["rho"]).any():
@@ -227,7 +232,10 @@ class VaryingSurvey:
             step = np.rint(np.interp(share, axis, np.arange(axis.size))).astype(int)
             step += random.integers(-steps_away, steps_away, centres.size, endpoint=True)
             share[:] = axis[np.clip(step, 0, axis.size - 1)]
-        p, T = values["p"] + along_p * np.diff(data.x)[i], values["T"] + along_T * np.diff(data.y)[j]
+        p, T = (
+            values["p"] + along_p * np.diff(data.x)[i],
+            values["T"] + along_T * np.diff(data.y)[j],
+        )
         return held_states(self.table, p, T, shares)
 
     def report(self) -> ErrorReport:

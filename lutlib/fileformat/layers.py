@@ -39,7 +39,9 @@ _CELL, _BOUNDARY_CELL = ("main_row", "column"), ("p_step", "first_step", "second
 LAYER_ARRAYS = {
     "variable_names": LayerArray(("variable", "letter"), "i1", "ASCII name of each variable"),
     "variable_ranges": LayerArray(
-        ("variable", "range_quantity"), "f8", "lowest value, highest value and skew of each variable"
+        ("variable", "range_quantity"),
+        "f8",
+        "lowest value, highest value and skew of each variable",
     ),
     "parcels": LayerArray(
         ("parcel_quantity", "corner"), "f8", f"of each corner: {', '.join(PARCEL_QUANTITIES)} (SI)"
@@ -157,9 +159,9 @@ class Layers:
     variable_ranges: Floats
     parcels: Floats
     groups: Floats
-    layer_degrees: NDArray[np.int8]
-    root_powers: NDArray[np.int8]
-    surface_degrees: NDArray[np.int8]
+    layer_degrees: Integers
+    root_powers: Integers
+    surface_degrees: Integers
     layers: Floats
     surface_layers: NDArray[np.float32]
     boundary_p: Floats

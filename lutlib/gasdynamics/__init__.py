@@ -4,6 +4,7 @@ Each function takes the `source` and a `state` from ``source.state(...)``; argum
 that broadcast. With ``exact=True`` it follows the source's own isentrope or Hugoniot curve, and
 raises `StateError` where that leaves the source's range. With ``exact=False`` it uses the closed
 form, which holds the isentropic exponents at their values in `state`. All units are SI.
+If the source has variables, the composition stays that of `state`.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lutlib.gasdynamics import _closed, _exact
+from lutlib.gasdynamics import _closed, _exact, _machines
+from lutlib.gasdynamics._composition import composition_of
 from lutlib.query.request import as_floats
 from lutlib.query.state import State, StateSource
 
@@ -23,7 +25,9 @@ __all__ = [
     "area_ratio",
     "characteristic_mach_numbers",
     "choked_mass_flow",
+    "compress",
     "critical_ratios",
+    "expand",
     "isentropic_end_state",
     "normal_shock",
     "prandtl_meyer_angle",
@@ -75,6 +79,13 @@ def _at_least(name: str, values: ArrayLike, least: float, inclusive: bool = True
     return array[()]
 
 
+def _efficiency(values: ArrayLike) -> Any:
+    efficiency = as_floats("efficiency", values)
+    if not ((efficiency > 0) & (efficiency <= 1)).all():
+        raise ValueError("efficiency must be above 0 and at most 1; for 80 %, give 0.8")
+    return efficiency[()]
+
+
 def _along_isentrope(source: StateSource, state: State, start: Any, end: float, exact: bool) -> Any:
     """The flow at Mach number `end` on the isentrope of a flow at Mach number `start`."""
     return (
@@ -93,8 +104,43 @@ def isentropic_end_state(
     p = _at_least("p", p, 0, inclusive=False)
     if not exact:
         return EndState(p, *_closed.at_pressure(state, p))
-    end = source.state(p=p, s=state.s, outputs=("T", "rho", "h"))
+    end = source.state(p=p, s=state.s, outputs=("T", "rho", "h"), **composition_of(source, state))
     return EndState(p, end.T, end.rho, end.h - state.h)
+
+
+def compress(
+    source: StateSource,
+    state: State,
+    p: ArrayLike,
+    efficiency: ArrayLike = 1.0,
+    polytropic: bool = False,
+) -> State:
+    """Return the state after an adiabatic compression to `p`, with its `work` in J/kg.
+
+    `efficiency` is the isentropic work over the true one: of the whole machine or, if `polytropic`,
+    of each small step. The result has all the source's outputs, and can start the next process.
+    """
+    p, efficiency = _at_least("p", p, 0, inclusive=False), _efficiency(efficiency)
+    if np.any(p < state.p):
+        raise ValueError("compress needs a p at or above the state's; for a lower one, use expand")
+    return _machines.outlet(source, state, p, 1 / efficiency, polytropic)
+
+
+def expand(
+    source: StateSource,
+    state: State,
+    p: ArrayLike,
+    efficiency: ArrayLike = 1.0,
+    polytropic: bool = False,
+) -> State:
+    """As `compress`, but `efficiency` is the true work over the isentropic one.
+
+    `work` is still the rise of h, and so negative.
+    """
+    p, efficiency = _at_least("p", p, 0, inclusive=False), _efficiency(efficiency)
+    if np.any(p > state.p):
+        raise ValueError("expand needs a p at or below the state's; for a higher one, use compress")
+    return _machines.outlet(source, state, p, efficiency, polytropic)
 
 
 def stagnation_ratios(

@@ -9,6 +9,7 @@ module realgas_lut
   private
   public :: rgl_open, rgl_close, rgl_state, rgl_states, rgl_status_text
   public :: rgl_prepare, rgl_prepared_state, rgl_free_prepared
+  public :: rgl_variable_count, rgl_variable, rgl_state_at, rgl_states_at
 
   type, public :: rgl_prepared
     private
@@ -39,6 +40,7 @@ module realgas_lut
   integer, parameter, public :: RGL_BAD_TABLE = 28
   integer, parameter, public :: RGL_NO_NETCDF = 29
   integer, parameter, public :: RGL_FILE_UNFINISHED = 30
+  integer, parameter, public :: RGL_WRONG_VARIABLES = 31
 
   ! rgl_pair
   integer, parameter, public :: RGL_P_T = 0
@@ -85,6 +87,15 @@ module realgas_lut
   integer, parameter, public :: RGL_VISCOSITY = 30
   integer, parameter, public :: RGL_CONDUCTIVITY = 31
   integer, parameter, public :: RGL_FUNDAMENTAL_DERIVATIVE = 32
+  integer, parameter, public :: RGL_GAS_CONSTANT = 64
+  integer, parameter, public :: RGL_X1 = 65
+  integer, parameter, public :: RGL_DRHODX1_PT = 66
+  integer, parameter, public :: RGL_DHDX1_PT = 67
+  integer, parameter, public :: RGL_DEDX1_PT = 68
+  integer, parameter, public :: RGL_X2 = 69
+  integer, parameter, public :: RGL_DRHODX2_PT = 70
+  integer, parameter, public :: RGL_DHDX2_PT = 71
+  integer, parameter, public :: RGL_DEDX2_PT = 72
 
   ! rgl_phase
   integer, parameter, public :: RGL_GAS = 0
@@ -136,13 +147,38 @@ module realgas_lut
       real(c_double), intent(out) :: values(*)
     end function
 
-    integer(c_int) function states_c(table, pair, size, first, second, count, properties, values, &
-                                     status, warm, options) bind(c, name="rgl_states")
+    integer(c_int) function state_at_c(table, pair, first, second, variable_count, variables, &
+                                       count, properties, values, warm, options) &
+      bind(c, name="rgl_state_at")
       import
       type(c_ptr), value :: table, warm
-      integer(c_int), value :: pair, count, options
+      integer(c_int), value :: pair, variable_count, count, options
+      real(c_double), value :: first, second
+      real(c_double), intent(in) :: variables(*)
+      integer(c_int), intent(in) :: properties(*)
+      real(c_double), intent(out) :: values(*)
+    end function
+
+    integer(c_int) function variable_count_c(table) bind(c, name="rgl_variable_count")
+      import
+      type(c_ptr), value :: table
+    end function
+
+    type(c_ptr) function variable_c(table, index, lowest, highest) bind(c, name="rgl_variable")
+      import
+      type(c_ptr), value :: table
+      integer(c_int), value :: index
+      real(c_double), intent(inout) :: lowest, highest
+    end function
+
+    integer(c_int) function states_at_c(table, pair, size, first, second, variable_count, &
+                                        variables, count, properties, values, status, warm, &
+                                        options) bind(c, name="rgl_states_at")
+      import
+      type(c_ptr), value :: table, warm
+      integer(c_int), value :: pair, variable_count, count, options
       integer(c_size_t), value :: size
-      real(c_double), intent(in) :: first(*), second(*)
+      real(c_double), intent(in) :: first(*), second(*), variables(*)
       integer(c_int), intent(in) :: properties(*)
       real(c_double), intent(out) :: values(*)
       integer(c_signed_char), intent(out) :: status(*)
@@ -222,13 +258,10 @@ contains
     type(rgl_prepared), intent(out) :: prepared
     class(*), intent(in), optional :: options
     integer(c_int) :: bits, codes(size(properties))
-    integer :: k
 
     rgl_prepare = RGL_BAD_ARGUMENT
     if (.not. are_options(options, bits)) return
-    do k = 1, size(properties)
-      codes(k) = code_of_any(properties(k))
-    end do
+    call convert_codes(properties, codes)
     prepared%count = size(codes)
     rgl_prepare = prepare_c(table, code_of_any(pair), size(codes, kind=c_int), codes, bits, &
                             prepared%request)
@@ -264,33 +297,108 @@ contains
     integer(c_signed_char), intent(out), contiguous :: status(:)
     real(c_double), intent(inout), contiguous, optional, target :: warm(:, :)
     class(*), intent(in), optional :: options
-    type(c_ptr) :: start
-    integer(c_int) :: bits
+    real(c_double) :: none(size(first), 0)
+    rgl_states = rgl_states_at(table, pair, first, second, none, properties, values, status, warm, &
+                               options)
+  end function
 
-    rgl_states = RGL_BAD_ARGUMENT
-    if (any([size(second), size(status), size(values, 1)] /= size(first))) return
+  integer function rgl_variable_count(table)
+    type(c_ptr), intent(in) :: table
+    rgl_variable_count = variable_count_c(table)
+  end function
+
+  ! The name of variable 1 or 2, and its range. Without such a variable the name is empty.
+  function rgl_variable(table, number, lowest, highest) result(name)
+    type(c_ptr), intent(in) :: table
+    class(*), intent(in) :: number
+    real(c_double), intent(out), optional :: lowest, highest
+    character(:), allocatable :: name
+    real(c_double) :: low, high
+
+    low = 0
+    high = 0
+    call copy_text(variable_c(table, code_of_any(number) - 1_c_int, low, high), name)
+    if (present(lowest)) lowest = low
+    if (present(highest)) highest = high
+  end function
+
+  ! In these two, `pair` and `properties` are integers of either kind.
+  integer function rgl_state_at(table, pair, first, second, variables, properties, values, warm, &
+                                options)
+    type(c_ptr), intent(in) :: table
+    class(*), intent(in) :: pair, properties(:)
+    real(c_double), intent(in) :: first, second
+    real(c_double), intent(in), contiguous :: variables(:)
+    real(c_double), intent(out), contiguous :: values(:)
+    real(c_double), intent(inout), optional, target :: warm(2)
+    class(*), intent(in), optional :: options
+    type(c_ptr) :: start
+    integer(c_int) :: bits, codes(size(properties))
+
+    rgl_state_at = RGL_BAD_ARGUMENT
+    if (size(values) < size(properties)) return
+    if (.not. are_options(options, bits)) return
+    call convert_codes(properties, codes)
+    start = c_null_ptr
+    if (present(warm)) start = c_loc(warm)
+    rgl_state_at = state_at_c(table, code_of_any(pair), first, second, size(variables, kind=c_int), &
+                              variables, size(codes, kind=c_int), codes, values, start, bits)
+  end function
+
+  ! variables(i, k) is variable k of state i.
+  integer function rgl_states_at(table, pair, first, second, variables, properties, values, status, &
+                                 warm, options)
+    type(c_ptr), intent(in) :: table
+    class(*), intent(in) :: pair, properties(:)
+    real(c_double), intent(in), contiguous :: first(:), second(:), variables(:, :)
+    real(c_double), intent(out), contiguous :: values(:, :)
+    integer(c_signed_char), intent(out), contiguous :: status(:)
+    real(c_double), intent(inout), contiguous, optional, target :: warm(:, :)
+    class(*), intent(in), optional :: options
+    type(c_ptr) :: start
+    integer(c_int) :: bits, codes(size(properties))
+
+    rgl_states_at = RGL_BAD_ARGUMENT
+    if (any([size(second), size(status), size(values, 1), size(variables, 1)] /= size(first))) return
     if (size(values, 2) < size(properties)) return
     if (.not. are_options(options, bits)) return
+    call convert_codes(properties, codes)
     start = c_null_ptr
     if (present(warm)) then
       if (any(shape(warm) /= [2, size(first)])) return
       if (size(first) > 0) start = c_loc(warm)
     end if
-    rgl_states = states_c(table, code(int(pair, c_int64_t)), size(first, kind=c_size_t), first, &
-                          second, size(properties, kind=c_int), properties, values, status, start, &
-                          bits)
+    rgl_states_at = states_at_c(table, code_of_any(pair), size(first, kind=c_size_t), first, second, &
+                                size(variables, 2, kind=c_int), variables, size(codes, kind=c_int), &
+                                codes, values, status, start, bits)
   end function
 
   function rgl_status_text(status) result(text)
     integer, intent(in) :: status
     character(:), allocatable :: text
-    character(kind=c_char), pointer :: letters(:)
-    type(c_ptr) :: address
+    call copy_text(status_text_c(code(int(status, c_int64_t))), text)
+  end function
 
-    address = status_text_c(code(int(status, c_int64_t)))
+  subroutine copy_text(address, text)
+    type(c_ptr), intent(in) :: address
+    character(:), allocatable, intent(out) :: text
+    character(kind=c_char), pointer :: letters(:)
+
+    text = ""
+    if (.not. c_associated(address)) return
     call c_f_pointer(address, letters, [length_c(address)])
     text = transfer(letters, repeat(" ", size(letters)))
-  end function
+  end subroutine
+
+  subroutine convert_codes(numbers, codes)
+    class(*), intent(in) :: numbers(:)
+    integer(c_int), intent(out) :: codes(:)
+    integer :: k
+
+    do k = 1, size(numbers)
+      codes(k) = code_of_any(numbers(k))
+    end do
+  end subroutine
 
   ! A pair, property or status for C. A number that does not fit becomes one that C refuses.
   elemental integer(c_int) function code(number)

@@ -21,6 +21,27 @@ typedef struct {
     double low[2], high[2]; /* the inputs' limits */
 } task;
 
+static task plan_task(const rgl_request *request) {
+    const rgl_data_1 *data = &request->table->data;
+    task job = {.request = request, .table = request->table, .pair = request->pair};
+    job.is_native = job.pair == data->mesh, job.inner = rgl_inner_input(data->mesh, job.pair);
+    for (int n = 0; n < request->count; n++) {
+        const int property = request->properties[n];
+        job.need.entropy |= property == RGL_S || property == RGL_G;
+        job.need.quality |= property == RGL_QUALITY;
+        job.need.second |= property >= RGL_CP && property < RGL_VISCOSITY;
+        job.need.conductivity |= property == RGL_CONDUCTIVITY;
+        job.need.transport |= property == RGL_VISCOSITY || property == RGL_CONDUCTIVITY;
+    }
+    /* At a pure liquid's side, a rho and a T may have two states. The seeds lead to the dome's. */
+    const int is_ambiguous = job.pair == RGL_RHO_T && data->band_segments;
+    job.starts_warm = !job.is_native && job.pair < RGL_P_QUALITY && !is_ambiguous;
+    job.last_step = job.need.second ? RGL_LAST_STEP_FOR_DERIVATIVES : RGL_LAST_STEP;
+    for (int k = 0; k < 2; k++)
+        rgl_limits_of(data, rgl_input(job.pair, k), &job.low[k], &job.high[k]);
+    return job;
+}
+
 /* A stage leaves each state with a status, or with the stage that is to take it next. */
 enum { TO_SEEDS = 32, TO_SHEETS, TO_BAND, TO_EDGES, TO_EDGES_AGAIN, TO_SOLVE, STAGES_END };
 

@@ -52,15 +52,23 @@ typedef struct {
 /* First guesses for a table with variables: H, E and S of each corner's parcel along one isobar.
  * S lacks the entropy of mixing. */
 typedef struct {
-    double p, T[RGL_PROFILE_POINTS];
+    double p, log_p, T[RGL_PROFILE_POINTS];
     double H[RGL_PROFILE_POINTS][4], E[RGL_PROFILE_POINTS][4], S[RGL_PROFILE_POINTS][4];
 } rgl_profile;
 
+/* The polynomials that weight some layers. */
+typedef struct {
+    const signed char *degrees;
+    size_t count;
+    int highest[2];    /* in each share */
+    int is_one_series; /* the degrees are 0, 1, 2 and so on, of the first share alone */
+} rgl_basis;
+
 /* What opening a table with variables derives; see rgl_layers.h. */
 typedef struct {
-    double R[4];                              /* of each corner's parcel, in J/K */
-    int layer_degrees[2], surface_degrees[2]; /* the highest in each share */
-    double clear_from, clear_to;              /* between these T, no state is beyond the boundary */
+    double R[4]; /* of each corner's parcel, in J/K */
+    rgl_basis potential, surfaces;
+    double clear_from, clear_to; /* between these T, no state is beyond the boundary */
     rgl_axis boundary[3];
     rgl_profile profile;
 } rgl_layer_index;

@@ -54,14 +54,15 @@ rgl_span rgl_one_phase_span(const rgl_table *table, double p, const double share
  * `values` of the variables within theirs. Returns its status. With RGL_CLAMP that may be
  * RGL_CLAMPED, and `place`, which receives p and T, is then the nearest state that is held. */
 int rgl_search_layers(const rgl_request *request, double first, double second,
-                      const double values[2], double place[2]);
+                      const double *const values[2], double place[2]);
 
 /* rgl_layers_search.c: fill the table's `profile`. */
 void rgl_make_profile(rgl_table *table);
 
-/* rgl_layers_portable.c and rgl_layers_avx2.c: each returns the largest status. */
+/* In the files of these names. Each returns the largest status; the last takes one state. */
 int rgl_layers_portable(const rgl_request *request, const rgl_layered_batch *batch);
 int rgl_layers_avx2(const rgl_request *request, const rgl_layered_batch *batch);
+int rgl_layers_single_avx2(const rgl_request *request, const rgl_layered_batch *batch);
 
 /* rgl_layers_lookup.c */
 int rgl_check_layered_request(const rgl_request *request);

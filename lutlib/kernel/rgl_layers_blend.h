@@ -18,8 +18,9 @@ typedef struct {
     vec per_mass, R;              /* of the parcel that they make: 1/kg, and J/K */
 } recipe;
 
-/* The weight of each layer, for each lane. */
-typedef double weights[RGL_MAX_LAYERS][LANES];
+/* The weight of each layer, for each lane. Without the spare rows, those of neighbouring groups
+ * would lie 4 KiB apart, and so compete for the same lines of the cache. */
+typedef double weights[RGL_MAX_LAYERS + 18][LANES];
 
 RGL_INLINE vec of_parcel(const vec corner[RGL_CORNERS], const double *at_corners) {
     return (corner[0] * at_corners[0] + corner[1] * at_corners[1]) +
@@ -37,13 +38,14 @@ RGL_INLINE void mix_corners(const rgl_table *table, recipe *r) {
     r->R = of_parcel(r->corner, table->layer_index.R);
 }
 
-/* `values` lie within their ranges. */
-RGL_INLINE void find_recipe(const rgl_table *table, const vec values[2], recipe *r) {
+/* values[k] are those of variable k, within its range. */
+RGL_INLINE void find_recipe(const rgl_table *table, const double *const values[2], recipe *r) {
     r->share[1] = r->share_slope[1] = v_all(0.0);
     for (int k = 0; k < (int)table->layers.variable_count; k++) {
         const double *range = rgl_range_of(&table->layers, k), skew = range[RGL_SKEW];
-        const vec below = (values[k] - range[RGL_LOWEST]) * skew;
-        const vec inverse = 1.0 / (below + (range[RGL_HIGHEST] - values[k]));
+        const vec value = v_load(values[k]);
+        const vec below = (value - range[RGL_LOWEST]) * skew;
+        const vec inverse = 1.0 / (below + (range[RGL_HIGHEST] - value));
         r->share[k] = v_clamp(below * inverse, 0.0, 1.0);
         r->share_slope[k] = inverse * inverse * (skew * (range[RGL_HIGHEST] - range[RGL_LOWEST]));
     }
@@ -53,8 +55,9 @@ RGL_INLINE void find_recipe(const rgl_table *table, const vec values[2], recipe 
 /* In J/(kg K). */
 RGL_INLINE vec gas_constant_of(const recipe *r) { return r->R * r->per_mass; }
 
-RGL_INLINE vec mixing_entropy(const rgl_layers_2 *layers, const recipe *r) {
-    const vec per_R = 1.0 / r->R;
+/* The entropy of mixing, less R ln p. With the groups' partial pressures, that is no more work. */
+RGL_INLINE vec mixing_entropy(const rgl_layers_2 *layers, const recipe *r, vec p) {
+    const vec per_R = p / r->R;
     vec sum = v_all(0.0);
     for (size_t g = 0; g < layers->group_count; g++) {
         const vec amount = of_parcel(r->corner, layers->groups + g * RGL_CORNERS);
@@ -64,36 +67,40 @@ RGL_INLINE vec mixing_entropy(const rgl_layers_2 *layers, const recipe *r) {
 }
 
 /* Chebyshev's polynomials of 2 share - 1, times a factor. */
-RGL_INLINE void chebyshev(vec share, int degree, vec factor, vec *out) {
+RGL_INLINE void chebyshev(vec share, int degree, vec factor, double (*out)[LANES]) {
     const vec u = 2.0 * share - 1.0, twice = u + u;
-    out[0] = factor, out[1] = factor * u;
-    for (int n = 2; n <= degree; n++) out[n] = twice * out[n - 1] - out[n - 2];
-}
-
-/* Turn those into their slopes in the share, plus `growth` times themselves. */
-RGL_INLINE void chebyshev_slopes(vec share, int degree, vec growth, vec *values) {
-    const vec twice = 4.0 * share - 2.0;
-    vec before = v_all(0.0), slope = 2.0 * values[0];
-    values[0] *= growth;
-    for (int n = 1; n <= degree; n++) {
-        const vec next = 4.0 * values[n] + twice * slope - before;
-        values[n] = slope + growth * values[n], before = slope, slope = next;
+    vec value = factor, next = factor * u;
+    for (int n = 0; n <= degree; n++) {
+        const vec after = twice * next - value;
+        v_store(out[n], value), value = next, next = after;
     }
 }
 
-typedef vec series[2][RGL_MAX_DEGREE + 1];
-
-RGL_INLINE void multiply_series(series s, const signed char *degrees, size_t count, weights w) {
-    for (size_t l = 0; l < count; l++)
-        v_store(w[l], s[0][degrees[2 * l]] * s[1][degrees[2 * l + 1]]);
+/* Turn those into their slopes in the share, plus `growth` times themselves. */
+RGL_INLINE void chebyshev_slopes(vec share, int degree, vec growth, double (*values)[LANES]) {
+    const vec twice = 4.0 * share - 2.0;
+    vec before = v_all(0.0), slope = 2.0 * v_load(values[0]);
+    v_store(values[0], growth * v_load(values[0]));
+    for (int n = 1; n <= degree; n++) {
+        const vec value = v_load(values[n]), next = 4.0 * value + twice * slope - before;
+        v_store(values[n], slope + growth * value), before = slope, slope = next;
+    }
 }
 
-RGL_INLINE void polynomial_weights(const recipe *r, const int highest[2], vec factor,
-                                   const signed char *degrees, size_t count, weights w) {
+typedef double series[2][RGL_MAX_DEGREE + 1][LANES];
+
+RGL_INLINE void multiply_series(series s, const rgl_basis *basis, weights w) {
+    const signed char *degrees = basis->degrees;
+    for (size_t l = 0, count = basis->count; l < count; l++)
+        v_store(w[l], v_load(s[0][degrees[2 * l]]) * v_load(s[1][degrees[2 * l + 1]]));
+}
+
+RGL_INLINE void polynomial_weights(const recipe *r, const rgl_basis *basis, vec factor, weights w) {
     series s;
-    chebyshev(r->share[0], highest[0], factor, s[0]);
-    chebyshev(r->share[1], highest[1], v_all(1.0), s[1]);
-    multiply_series(s, degrees, count, w);
+    chebyshev(r->share[0], basis->highest[0], factor, basis->is_one_series ? w : s[0]);
+    if (basis->is_one_series) return;
+    chebyshev(r->share[1], basis->highest[1], v_all(1.0), s[1]);
+    multiply_series(s, basis, w);
 }
 
 /* The weights of the roots, for a kilogram, with each fraction at least `least`. */
@@ -114,15 +121,14 @@ static RGL_NEVER_INLINE void root_weights(const rgl_layers_2 *layers, const reci
 /* The weights that give g, for a kilogram. */
 RGL_INLINE void potential_weights(const rgl_table *table, const recipe *r, weights w) {
     const rgl_layers_2 *layers = &table->layers;
-    polynomial_weights(r, table->layer_index.layer_degrees, r->per_mass, layers->layer_degrees,
-                       layers->polynomial_count, w);
+    polynomial_weights(r, &table->layer_index.potential, r->per_mass, w);
     if (layers->root_count) root_weights(layers, r, 0.0, w + layers->polynomial_count);
 }
 
 /* The slopes of those weights in the share of one variable. Returns that of the gas constant. */
 RGL_INLINE vec slopes_of_weights(const rgl_table *table, const recipe *r, int variable, weights w) {
     const rgl_layers_2 *layers = &table->layers;
-    const int *highest = table->layer_index.layer_degrees;
+    const int *highest = table->layer_index.potential.highest;
     const vec down = v_all(-1.0), up = v_all(1.0);
     vec change[RGL_CORNERS];
     if (variable == 0) weigh_corners(down, up, 1.0 - r->share[1], r->share[1], change);
@@ -135,7 +141,7 @@ RGL_INLINE vec slopes_of_weights(const rgl_table *table, const recipe *r, int va
     chebyshev(r->share[0], highest[0], r->per_mass, s[0]);
     chebyshev(r->share[1], highest[1], up, s[1]);
     chebyshev_slopes(r->share[variable], highest[variable], -mass_growth, s[variable]);
-    multiply_series(s, layers->layer_degrees, layers->polynomial_count, w);
+    multiply_series(s, &table->layer_index.potential, w);
 
     double(*roots)[LANES] = w + layers->polynomial_count;
     if (layers->root_count) root_weights(layers, r, LEAST_FRACTION_IN_SLOPES, roots);
@@ -153,39 +159,32 @@ RGL_INLINE vec slopes_of_weights(const rgl_table *table, const recipe *r, int va
     return gas_constant_of(r) * (R_growth - mass_growth);
 }
 
-/* Add up `count` layers of `quads` quads each, with the weights of one lane. */
-#define DEFINE_BLEND(name, type, load)                                                             \
-    RGL_INLINE void name(const int quads, const type *from, size_t count, weights w, int lane,     \
-                         double *to) {                                                             \
-        static const double zeros[4] = {0};                                                        \
-        quad sums[MOST_CELL_TERMS / 4];                                                            \
-        RGL_UNROLL for (int k = 0; k < quads; k++) sums[k] = q_load(zeros);                        \
-        for (size_t l = 0; l < count; l++, from += 4 * quads) {                                    \
-            RGL_UNROLL for (int k = 0; k < quads; k++) {                                           \
-                sums[k] = q_times_plus(load(from + 4 * k), w[l][lane], sums[k]);                   \
-            }                                                                                      \
-        }                                                                                          \
-        memcpy(to, sums, (size_t)quads * sizeof(quad));                                            \
+RGL_INLINE size_t cell_terms(const rgl_table *table) { return table->data.degree == 3 ? 16 : 36; }
+
+/* The numbers that all layers of the potential have in one cell. */
+RGL_INLINE size_t layered_cell_size(const rgl_table *table) {
+    return (table->layers.polynomial_count + table->layers.root_count) * cell_terms(table);
+}
+
+RGL_INLINE void blend_quads(const int quads, const double *from, const double *end, const double *w,
+                            double *to) {
+    static const double zeros[4] = {0};
+    quad sums[MOST_CELL_TERMS / 4];
+    RGL_UNROLL for (int k = 0; k < quads; k++) sums[k] = q_load(zeros);
+    for (; from < end; from += 4 * quads, w += LANES) {
+        RGL_UNROLL for (int k = 0; k < quads; k++) {
+            sums[k] = q_times_plus(q_load(from + 4 * k), *w, sums[k]);
+        }
     }
-DEFINE_BLEND(blend_doubles, double, q_load)
-DEFINE_BLEND(blend_floats, float, q_load_floats)
+    RGL_UNROLL for (int k = 0; k < quads; k++) q_store(to + 4 * k, sums[k]);
+}
 
 /* The potential's polynomial in one cell, at the composition of one lane. */
 RGL_INLINE void blend_cell(const rgl_table *table, size_t cell, weights w, int lane, double *to) {
-    const rgl_layers_2 *layers = &table->layers;
-    const size_t count = layers->polynomial_count + layers->root_count;
-    if (table->data.degree == 3)
-        blend_doubles(4, layers->layers + cell * count * 16, count, w, lane, to);
-    else blend_doubles(9, layers->layers + cell * count * 36, count, w, lane, to);
-}
-
-/* Returns the number of the cell of a p and a T within the axes, and gives its two intervals. */
-RGL_INLINE size_t find_cell(const rgl_table *table, double p, double T, rgl_interval *row,
-                            rgl_interval *column) {
-    const size_t i = rgl_interval_of(&table->x, rgl_x_bin(&table->x, p), p);
-    const size_t j = rgl_interval_of(&table->y, rgl_y_bin(&table->y, T), T);
-    *row = table->x.intervals[i], *column = table->y.intervals[j];
-    return i * table->columns + j;
+    const size_t size = layered_cell_size(table);
+    const double *from = table->layers.layers + cell * size;
+    if (table->data.degree == 3) blend_quads(4, from, from + size, &w[0][lane], to);
+    else blend_quads(9, from, from + size, &w[0][lane], to);
 }
 
 /* Evaluate blended cells. `at` has the gas constant as the weight of its logarithm. */

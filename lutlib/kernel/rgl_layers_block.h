@@ -1,70 +1,72 @@
 /* A block of states of a table with variables, and the steps that evaluate it at given p and T.
  * A part of rgl_layers_batch.h. */
 
-#define BLOCK 16 /* so many that the waits for one state's layers hide behind the others' work */
+#define GROUPS (BLOCK / LANES)
+#define ALL_GROUPS (~(lane_set)0)
 
-/* As many states as there are lanes. Those after the last state repeat it. */
+/* Beside each state's composition, what any block has; there x is p, and y is T. */
 typedef struct {
-    int states;
-    unsigned doubtful; /* one bit for each lane that the search must answer */
-    double given[2][LANES], values[2][LANES]; /* the pair and the variables, within their limits */
-    int status[LANES];
-    recipe r;
-    vec mixing, p, T;
+    block b;
+    double values[2][BLOCK]; /* of the variables, within their limits */
+    recipe recipes[GROUPS];
+    double mixing[BLOCK]; /* what s has beside the layers */
+    weights w[GROUPS];
+    double blended[BLOCK][MOST_CELL_TERMS];
+    int32_t blended_cell[BLOCK]; /* the one that `blended` is of */
+    lane_set doubtful;           /* the states that the search must answer */
+} layered_block;
+
+RGL_INLINE recipe *recipe_at(layered_block *lb, int k) { return &lb->recipes[(unsigned)k / LANES]; }
+
+/* Where p is an input, the ideal gas's - R ln p goes with the entropy of mixing. */
+RGL_INLINE int has_logarithm_in_mixing(const task *job) {
+    return rgl_gives_x(RGL_P_T, job->pair) && job->table->data.log_rows;
+}
+
+RGL_INLINE position position_in(const rgl_table *table, layered_block *lb, int k) {
+    const block *b = &lb->b;
     position at;
-    core c;
-    size_t cell[LANES]; /* the one that `blended` is of */
-    const double *polynomials[LANES];
-    double blended[LANES][MOST_CELL_TERMS];
-    weights w;
-} lane_group;
+    at.per_x = v_load(b->per_x + k), at.per_y = v_load(b->per_y + k);
+    at.tx = (v_load(b->x + k) - v_load(b->start_x + k)) * at.per_x;
+    at.ty = (v_load(b->y + k) - v_load(b->start_y + k)) * at.per_y;
+    at.log_weight = logarithm_weight(table, gas_constant_of(recipe_at(lb, k)));
+    at.log_x = v_load(b->log_x + k);
+    return at;
+}
 
-typedef struct {
-    int count;
-    lane_group groups[BLOCK / LANES];
-} block;
+/* Find the cells of the groups with these lanes. */
+RGL_INLINE void find_cells(const rgl_table *table, lane_set lanes, block *b) {
+    int32_t i[BLOCK], j[BLOCK];
+    find_intervals(&table->x, BY_LOGARITHM, b->x, lanes, b, i, b->start_x, b->per_x);
+    find_intervals(&table->y, EVENLY, b->y, lanes, b, j, b->start_y, b->per_y);
+    const int32_t columns = (int32_t)table->columns;
+    FOR_LANES_WITH(n, lanes, b) b->cell_numbers[n] = i[n] * columns + j[n];
+}
 
-/* What a request needs. */
-typedef struct {
-    const rgl_request *request;
-    const rgl_table *table;
-    int pair;
-    int entropy, transport, derivatives; /* whether an input or an output is of this kind */
-    int echoes;                          /* whether an input is an output too */
-} task;
+RGL_INLINE void evaluate_as(const int second, const rgl_table *table, layered_block *lb, int k) {
+    block *b = &lb->b;
+    const position at = position_in(table, lb, k);
+    core *c = core_at(b, k);
+    evaluate_blend(table, second, b->cells + k, &at, v_load(b->x + k), v_load(b->y + k), c);
+    c->s += v_load(lb->mixing + k);
+}
 
-#define FOR_GROUPS(g, b) for (lane_group *g = (b)->groups; g < (b)->groups + (b)->count; g++)
-
-/* Find the cells of a group's p and T, and blend those that have changed. */
-RGL_INLINE void enter_cells(const rgl_table *table, lane_group *g) {
-    double p[LANES], T[LANES], start_p[LANES], start_T[LANES], per_p[LANES], per_T[LANES];
-    v_store(p, g->p), v_store(T, g->T);
-    RGL_UNROLL for (int k = 0; k < LANES; k++) {
-        rgl_interval row, column;
-        const size_t cell = find_cell(table, p[k], T[k], &row, &column);
-        start_p[k] = row.start, per_p[k] = row.inverse_width;
-        start_T[k] = column.start, per_T[k] = column.inverse_width;
-        if (cell != g->cell[k] && k < g->states) blend_cell(table, cell, g->w, k, g->blended[k]);
-        g->cell[k] = cell;
+/* Evaluate the groups with these lanes at their p and T. Only a cell that is new is blended. */
+static void evaluate_groups(const task *job, lane_set lanes, layered_block *lb) {
+    const rgl_table *table = job->table;
+    block *b = &lb->b;
+    find_cells(table, lanes, b);
+    FOR_GROUPS_WITH(k, lanes, b) {
+        for (int n = k; n < k + LANES && n < size_of(b); n++) {
+            if (b->cell_numbers[n] == lb->blended_cell[n]) continue;
+            lb->blended_cell[n] = b->cell_numbers[n];
+            blend_cell(table, (size_t)b->cell_numbers[n], lb->w[k / LANES], n - k, lb->blended[n]);
+        }
     }
-    g->at.per_x = v_pack(per_p), g->at.per_y = v_pack(per_T);
-    g->at.tx = (g->p - v_pack(start_p)) * g->at.per_x;
-    g->at.ty = (g->T - v_pack(start_T)) * g->at.per_y;
-}
-
-/* The states at a group's p and T, whose cells it has entered. */
-RGL_INLINE void evaluate_group(const task *job, lane_group *g) {
-    if (job->entropy) g->at.log_x = v_log(g->p);
-    if (job->derivatives || job->pair != RGL_P_T)
-        evaluate_blend(job->table, 1, g->polynomials, &g->at, g->p, g->T, &g->c);
-    else evaluate_blend(job->table, 0, g->polynomials, &g->at, g->p, g->T, &g->c);
-    g->c.s += g->mixing;
-}
-
-/* The groups that `chosen` has a bit for. */
-static void evaluate_groups(const task *job, unsigned chosen, block *b) {
-    FOR_GROUPS(g, b)
-        if (chosen >> (g - b->groups) & 1) enter_cells(job->table, g);
-    FOR_GROUPS(g, b)
-        if (chosen >> (g - b->groups) & 1) evaluate_group(job, g);
+    if (job->need.entropy && !rgl_gives_x(RGL_P_T, job->pair))
+        FOR_GROUPS_WITH(k, lanes, b) v_store(b->log_x + k, v_log(v_load(b->x + k)));
+    FOR_GROUPS_WITH(k, lanes, b) {
+        if (job->need.second || !job->is_native) evaluate_as(1, table, lb, k);
+        else evaluate_as(0, table, lb, k);
+    }
 }

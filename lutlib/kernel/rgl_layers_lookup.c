@@ -30,8 +30,8 @@ static RGL_NEVER_INLINE int look_up(const rgl_request *request, const rgl_layere
     if (request->pair >= RGL_P_QUALITY && batch->states.size) /* there is only one phase */
         return rgl_fail_batch(request, &batch->states, RGL_OUT_OF_RANGE);
 #ifdef RGL_HAS_AVX2_CODE
-    if (rgl_lanes(request->table->lanes, request->options) >= 4)
-        return rgl_layers_avx2(request, batch);
+    if (rgl_lanes(request->table->lanes, request->options) >= 4 && batch->states.size)
+        return (request->stride == 1 ? rgl_layers_single_avx2 : rgl_layers_avx2)(request, batch);
 #endif
     return rgl_layers_portable(request, batch);
 }

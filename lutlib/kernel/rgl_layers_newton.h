@@ -1,6 +1,7 @@
 /* Newton's method for the pairs other than (p, T). A part of rgl_layers_batch.h. */
 
 #define NEWTON_STEPS 8
+#define LARGEST_EXPONENT 100.0 /* far beyond any table, and well within a double */
 
 /* The T at which a parcel has this H, E or S on the profile's isobar, by straight lines. */
 RGL_INLINE vec T_on_profile(const rgl_profile *profile, const recipe *r,
@@ -25,78 +26,70 @@ RGL_INLINE vec S_on_profile(const rgl_profile *profile, const recipe *r, vec T) 
     return S;
 }
 
+/* Store a group's p and T, moved into the axes; return a bit for each lane that was within them. */
+RGL_INLINE unsigned place(const task *job, block *b, int k, vec p, vec T) {
+    const rgl_axis *x = &job->table->x, *y = &job->table->y;
+    pin_axes(RGL_P_T, job->pair, v_load(b->first + k), v_load(b->second + k), &p, &T);
+    const vec held_p = v_clamp(p, x->low, x->high), held_T = v_clamp(T, y->low, y->high);
+    v_store(b->x + k, held_p), v_store(b->y + k, held_T);
+    return v_at_most(v_abs(p - held_p) + v_abs(T - held_T), v_all(0.0));
+}
+
 /* Guess p and T from the profile, and from the ideal gas if the table holds a gas. */
-RGL_INLINE void guess_state(const task *job, lane_group *g) {
+RGL_INLINE void guess_state(const task *job, layered_block *lb, int k) {
     const rgl_profile *profile = &job->table->layer_index.profile;
+    const recipe *r = recipe_at(lb, k);
     const int is_gas = job->table->data.log_rows > 0;
-    const vec first = v_load(g->given[0]), second = v_load(g->given[1]);
-    const vec mass = 1.0 / g->r.per_mass, R = gas_constant_of(&g->r);
-    vec p = first, T = second, of_gas = v_all(profile->p);
+    const vec first = v_load(lb->b.first + k), second = v_load(lb->b.second + k);
+    const vec mass = 1.0 / r->per_mass, R = gas_constant_of(r), mixing = v_load(lb->mixing + k);
+    vec p = v_all(profile->p), T = v_all(profile->T[RGL_PROFILE_POINTS / 2]);
     switch (job->pair) {
-    case RGL_P_H: T = T_on_profile(profile, &g->r, profile->H, second * mass); break;
+    case RGL_P_H: T = T_on_profile(profile, r, profile->H, second * mass); break;
     case RGL_P_S: {
-        const vec s = second - g->mixing + g->at.log_weight * v_rough_log(p * (1 / profile->p));
-        T = T_on_profile(profile, &g->r, profile->S, s * mass);
+        const vec rise = is_gas ? -R * profile->log_p : v_all(0.0); /* `mixing` has the state's p */
+        T = T_on_profile(profile, r, profile->S, (second - mixing + rise) * mass);
         break;
     }
-    case RGL_P_RHO:
-        T = is_gas ? p / (second * R) : v_all(profile->T[RGL_PROFILE_POINTS / 2]);
-        break;
+    case RGL_P_RHO: T = is_gas ? first / (second * R) : T; break;
+    case RGL_RHO_T: p = is_gas ? first * R * second : p; break;
     case RGL_RHO_E:
-        T = T_on_profile(profile, &g->r, profile->E, second * mass), of_gas = first * R * T;
+        T = T_on_profile(profile, r, profile->E, second * mass), p = is_gas ? first * R * T : p;
         break;
-    case RGL_RHO_T: of_gas = first * R * T; break;
     default: {
-        T = T_on_profile(profile, &g->r, profile->H, first * mass);
-        const vec s = S_on_profile(profile, &g->r, T) * g->r.per_mass + g->mixing;
-        of_gas = profile->p * v_rough_exp(v_clamp((s - second) / R, -100.0, 100.0));
+        T = T_on_profile(profile, r, profile->H, first * mass);
+        const vec s = S_on_profile(profile, r, T) * r->per_mass + mixing;
+        if (is_gas)
+            p *= v_rough_exp(v_clamp((s - second) / R, -LARGEST_EXPONENT, LARGEST_EXPONENT));
     }
     }
-    if (!rgl_gives_x(RGL_P_T, job->pair)) p = is_gas ? of_gas : v_all(profile->p);
-    g->p = p, g->T = T;
+    place(job, &lb->b, k, p, T);
 }
 
-/* Start the lanes that have a solution of an earlier call from there. */
-RGL_INLINE void start_warm(const task *job, const double *warm, lane_group *g) {
-    double p[LANES], T[LANES];
-    for (int k = 0; k < LANES; k++) {
-        const double *pair = warm + 2 * (k < g->states ? k : g->states - 1);
-        p[k] = pair[0], T[k] = pair[1];
-    }
-    const vec_mask is_set = v_less(v_all(0.0), v_pack(p));
-    g->p = v_select(is_set, v_pack(p), g->p), g->T = v_select(is_set, v_pack(T), g->T);
-    pin_axes(RGL_P_T, job->pair, v_load(g->given[0]), v_load(g->given[1]), &g->p, &g->T);
+/* Start the states that have a solution of an earlier call from there. */
+RGL_INLINE void start_warm(const task *job, const double *warm, block *b) {
+    for (int n = 0; n < size_of(b); n++)
+        if (warm[2 * n] > 0) b->x[n] = warm[2 * n], b->y[n] = warm[2 * n + 1];
+    FOR_GROUPS(k, b) place(job, b, k, v_load(b->x + k), v_load(b->y + k));
 }
 
-/* Returns one bit for each lane that was within the axes. */
-RGL_INLINE unsigned move_into_axes(const rgl_table *table, lane_group *g) {
-    const vec p = g->p, T = g->T;
-    g->p = v_clamp(p, table->x.low, table->x.high), g->T = v_clamp(T, table->y.low, table->y.high);
-    return v_at_most(v_abs(p - g->p) + v_abs(T - g->T), v_all(0.0));
-}
-
-/* Take one step. Returns whether it was the last for all lanes; else they stay doubtful. */
-RGL_INLINE int take_newton_step(const task *job, lane_group *g) {
-    const step d = newton_step(RGL_P_T, &g->c, job->pair, v_load(g->given[0]), v_load(g->given[1]));
-    const double last_step = job->derivatives ? RGL_LAST_STEP_FOR_DERIVATIVES : RGL_LAST_STEP;
-    const vec size = v_abs(d.p / g->p) + v_abs(d.T / g->T);
-    const unsigned settled = v_at_most(size, v_all(last_step));
-    take_step(&g->c, &d);
-    g->p += d.p, g->T += d.T;
-    g->at.tx += d.p * g->at.per_x, g->at.ty += d.T * g->at.per_y;
-    pin_axes(RGL_P_T, job->pair, v_load(g->given[0]), v_load(g->given[1]), &g->p, &g->T);
-    g->doubtful = ~(settled & move_into_axes(job->table, g)) & ALL_LANES;
-    return settled == ALL_LANES;
-}
-
-/* Solve a block from its guesses. */
-static void invert(const task *job, block *b) {
-    unsigned open = (1u << b->count) - 1;
-    for (int k = 0; open && k < NEWTON_STEPS; k++) {
-        evaluate_groups(job, open, b);
-        FOR_GROUPS(g, b) {
-            const unsigned bit = 1u << (g - b->groups);
-            if (open & bit && take_newton_step(job, g)) open &= ~bit;
+/* Solve a block from its guesses. What does not settle within the axes is left in doubt. */
+static void invert(const task *job, layered_block *lb) {
+    block *b = &lb->b;
+    lane_set open = all_states(b), outside = 0;
+    for (int steps = 0; open && steps < NEWTON_STEPS; steps++) {
+        const lane_set stepping = open;
+        evaluate_groups(job, stepping, lb);
+        FOR_GROUPS_WITH(k, stepping, b) {
+            core *c = core_at(b, k);
+            const step d =
+                newton_step(RGL_P_T, c, job->pair, v_load(b->first + k), v_load(b->second + k));
+            const vec size = v_abs(d.p) * c->T + v_abs(d.T) * c->p;
+            const unsigned settled = v_at_most(size, job->last_step * c->p * c->T);
+            take_step(c, &d);
+            const lane_set group = from_group(ALL_LANES, k);
+            open = (open & ~group) | (from_group(~settled, k) & all_states(b));
+            outside = (outside & ~group) | from_group(~place(job, b, k, c->p, c->T), k);
         }
     }
+    lb->doubtful = open | outside;
 }

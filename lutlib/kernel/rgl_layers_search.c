@@ -22,8 +22,11 @@ static void prepare(const rgl_table *table, fluid *f) {
 
 static core state_at(fluid *f, double p, double T) {
     const double *polynomial = f->polynomial;
-    rgl_interval row, column;
-    const size_t cell = find_cell(f->table, p, T, &row, &column);
+    const rgl_axis *x = &f->table->x, *y = &f->table->y;
+    const size_t i = rgl_interval_of(x, rgl_x_bin(x, p), p),
+                 j = rgl_interval_of(y, rgl_y_bin(y, T), T);
+    const rgl_interval row = x->intervals[i], column = y->intervals[j];
+    const size_t cell = i * f->table->columns + j;
     if (cell != f->cell) blend_cell(f->table, f->cell = cell, f->w, 0, f->polynomial);
     const position at = {(p - row.start) * row.inverse_width,
                          (T - column.start) * column.inverse_width,
@@ -42,6 +45,7 @@ void rgl_make_profile(rgl_table *table) {
     const rgl_data_1 *data = &table->data;
     /* A gas is most nearly ideal at the lowest pressure. */
     profile->p = data->log_rows ? data->p_min : sqrt(data->p_min * data->p_max);
+    profile->log_p = log(profile->p);
     for (int corner = 0; corner < RGL_CORNERS; corner++) {
         fluid f = {.r.share = {corner / 2, corner % 2}};
         mix_corners(table, &f.r);
@@ -124,13 +128,13 @@ static found across_isobars(fluid *f, int pair, const double given[2], int *p_pi
 }
 
 int rgl_search_layers(const rgl_request *request, double first, double second,
-                      const double values[2], double place[2]) {
+                      const double *const values[2], double place[2]) {
     const rgl_table *table = request->table;
     const int pair = request->pair;
     fluid f;
     find_recipe(table, values, &f.r);
     prepare(table, &f);
-    f.mixing = mixing_entropy(&table->layers, &f.r);
+    f.mixing = mixing_entropy(&table->layers, &f.r, 1.0);
     int p_pinned;
     const found at = across_isobars(&f, pair, (const double[]){first, second}, &p_pinned);
     place[0] = at.c.p, place[1] = at.c.T;

@@ -74,17 +74,20 @@ int rgl_are_layers_sound(const rgl_data_1 *d, const rgl_layers_2 *l) {
                       RGL_MAX_ROOT_POWER);
 }
 
-static void find_highest_degrees(const signed char *degrees, size_t count, int highest[2]) {
-    for (size_t k = 0; k < 2 * count; k++)
-        if (degrees[k] > highest[k % 2]) highest[k % 2] = degrees[k];
+static rgl_basis basis_of(const signed char *degrees, size_t count) {
+    rgl_basis basis = {degrees, count, {0, 0}, 1};
+    for (size_t k = 0; k < 2 * count; k++) {
+        if (degrees[k] > basis.highest[k % 2]) basis.highest[k % 2] = degrees[k];
+        basis.is_one_series &= (size_t)degrees[k] == (k % 2 ? 0 : k / 2);
+    }
+    return basis;
 }
 
 int rgl_index_layers(rgl_table *table) {
     const rgl_layers_2 *layers = &table->layers;
     rgl_layer_index *index = &table->layer_index;
-    find_highest_degrees(layers->layer_degrees, layers->polynomial_count, index->layer_degrees);
-    find_highest_degrees(layers->surface_degrees, layers->surface_layer_count,
-                         index->surface_degrees);
+    index->potential = basis_of(layers->layer_degrees, layers->polynomial_count);
+    index->surfaces = basis_of(layers->surface_degrees, layers->surface_layer_count);
     for (size_t k = 0; k < layers->group_count * RGL_CORNERS; k++)
         index->R[k % RGL_CORNERS] += layers->groups[k];
     index->clear_from = table->data.T_min, index->clear_to = table->data.T_max;

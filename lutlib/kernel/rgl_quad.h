@@ -10,6 +10,7 @@
 typedef __m256d quad;
 
 RGL_INLINE quad q_load(const double *from) { return _mm256_loadu_pd(from); }
+RGL_INLINE void q_store(double *to, quad a) { _mm256_storeu_pd(to, a); }
 RGL_INLINE quad q_load_floats(const float *from) { return _mm256_cvtps_pd(_mm_loadu_ps(from)); }
 RGL_INLINE quad q_times_plus(quad a, double t, quad b) { return a * t + b; }
 RGL_INLINE double q_element(quad a, int k) { return a[k]; }
@@ -26,6 +27,9 @@ RGL_INLINE quad q_load(const double *from) {
     memcpy(&low, from, sizeof low), memcpy(&high, from + 2, sizeof high);
     return (quad){{low, high}};
 }
+RGL_INLINE void q_store(double *to, quad a) {
+    memcpy(to, &a.half[0], sizeof(duo)), memcpy(to + 2, &a.half[1], sizeof(duo));
+}
 RGL_INLINE quad q_load_floats(const float *from) {
     return (quad){{{from[0], from[1]}, {from[2], from[3]}}};
 }
@@ -41,6 +45,7 @@ typedef struct {
 } quad;
 
 RGL_INLINE quad q_load(const double *from) { return (quad){{from[0], from[1], from[2], from[3]}}; }
+RGL_INLINE void q_store(double *to, quad a) { memcpy(to, a.at, sizeof a.at); }
 RGL_INLINE quad q_load_floats(const float *from) {
     return (quad){{from[0], from[1], from[2], from[3]}};
 }

@@ -30,6 +30,11 @@ _NO_UNIT = ("1", "-", "--", "dimensionless", "unitless", "none", "fraction", "0-
 _FUSED = {("ms-1", "c"): "m/s", ("W/mK", "conductivity"): "W/m/K", ("Pas", "viscosity"): "Pa s"}
 
 
+def _kind(name: str) -> tuple[str, str]:
+    """Any name that is not listed is a composition variable's, or an efficiency."""
+    return _KINDS.get(name, _KINDS["fraction"])
+
+
 @lru_cache(maxsize=256)
 def conversion(
     unit: str, kind: str, *, difference: bool = False, per_mole: bool = False
@@ -41,7 +46,7 @@ def conversion(
         difference: the value is a step, for which "delta_degC" is a unit.
         per_mole: convert to the SI unit with moles in place of kilograms.
     """
-    si_unit, long_name = _KINDS[kind]
+    si_unit, long_name = _kind(kind)
     si_unit = si_unit.replace("kg", "mol") if per_mole else si_unit
     unit = unit.strip()
     if unit in ("", si_unit):
@@ -99,11 +104,10 @@ def require_si(name: str, values: Any) -> None:
     unit = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
     if (unit, str(attributes.get("long_name"))) in _PROPERTY_UNITS.values():
         return  # It was computed from a state, as 1 / state.v is, and the label is left over.
-    kind = name if name in _KINDS else "fraction"  # Any other is a composition variable.
-    si_unit = _KINDS[kind][0]
+    si_unit = _kind(name)[0]
     relabel = f"set its units to {si_unit!r}"
     try:
-        scale, offset = conversion(unit, kind)
+        scale, offset = conversion(unit, name)
     except ValueError as error:
         raise ValueError(
             f"{name} must be in SI units, but {error}. If the values are SI, {relabel}"

@@ -53,7 +53,7 @@ class Variables(NamedTuple):
     """A fluid's variables. Each array has a row for each of them, and broadcasts over states.
 
     Attributes:
-        skew: the moles of the fluid at `high` over those at `low`, before parcels are scaled.
+        skew: above 1, a share rises faster than its value at `low`, and slower at `high`.
     """
 
     names: tuple[str, ...]

@@ -56,6 +56,14 @@ rgl_table *openTable(const fileName &path, const dictionary &settings) {
         FatalIOErrorInFunction(settings)
             << "Cannot open the table " << path << ": " << reason << exit(FatalIOError);
     }
+    if (const char *variable = rgl_variable(table, 0, nullptr, nullptr)) {
+        const word name(variable);
+        rgl_close(table);
+        FatalIOErrorInFunction(settings)
+            << "The table " << path << " has a variable composition. Take one from it, with: "
+            << "lutgen export TABLE.nc --format netcdf --" << name << " VALUE -o FIXED.nc"
+            << exit(FatalIOError);
+    }
     return table;
 }
 

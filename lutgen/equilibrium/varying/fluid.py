@@ -153,7 +153,9 @@ class VaryingFluid:
         heating_values = [each.heat_of_reaction for each in (fluid.variables or {}).values()]
         for k in np.flatnonzero(heating_values):
             # The fuel itself is to have no enthalpy, so burning it at 298.15 K takes its heat away.
-            products = recipe.changes[k] @ (self._standard_enthalpies + shift[0] * recipe.molar_masses)
+            products = recipe.changes[k] @ (
+                self._standard_enthalpies + shift[0] * recipe.molar_masses
+            )
             heat = heating_values[k] * recipe.stream_masses[k]
             offsets[0] -= recipe.stream_amounts[k] * (products + heat)
         return offsets

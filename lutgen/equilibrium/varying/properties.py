@@ -56,7 +56,9 @@ def outputs_of(
     for index, member in fluid.family.members(x):
         part, critical = core[index], partial(_critical_point, fluid, shares[:, index])
         transport = member.transport if set(names) & set(TRANSPORT) else None
-        for name, of_part in properties_of(member.model, transport, part, ordinary, critical).items():
+        for name, of_part in properties_of(
+            member.model, transport, part, ordinary, critical
+        ).items():
             found[name][index] = of_part
         core.status[index] = part.status
     dh, ds = fluid.zero(shares)

@@ -58,7 +58,7 @@ class Assembly:
             root_powers=groups.root_powers,
             surface_degrees=of_surfaces,
             layers=_cells(mesh, self._at_nodes(mesh, samples, of_potential, is_gas), degrees),
-            surface_layers=_surface_cells(mesh, samples, of_surfaces),
+            surface_layers=_surface_cells(mesh, samples, of_surfaces).astype("f4"),
             boundary_p=self.boundary.knots[0],
             boundary_first=self.boundary.knots[1],
             boundary_second=self.boundary.knots[2],
@@ -123,7 +123,9 @@ def _cells(mesh: Mesh, at_nodes: Floats, degrees: Degrees) -> Floats:
     for layer in range(at_nodes.shape[1]):
         nodes = Potential(*(field.T.copy() for field in at_nodes[:, layer]))
         fill_missing_nodes(mesh, nodes, np.inf)
-        cells[:, :, layer, : degrees.x + 1, : degrees.y + 1] = cell_polynomials(mesh, nodes, degrees)
+        cells[:, :, layer, : degrees.x + 1, : degrees.y + 1] = cell_polynomials(
+            mesh, nodes, degrees
+        )
     return cells
 
 
@@ -136,7 +138,9 @@ def _surface_cells(mesh: Mesh, samples: Samples, degrees: Integers) -> Floats:
             weights = weights / values * np.where(samples.doubt == 1, _DOUBTED_WEIGHT, 1.0)
         if np.isnan(values).all():
             continue
-        for layer, at_nodes in enumerate(fit_layers(degrees, samples.shares, values[None], weights)[0]):
+        for layer, at_nodes in enumerate(
+            fit_layers(degrees, samples.shares, values[None], weights)[0]
+        ):
             f = at_nodes.T.copy()
             splines.extend(mesh.y, [[f]])
             cells[:, :, k, layer] = bicubics(mesh, f, np.full(f.shape, np.inf))

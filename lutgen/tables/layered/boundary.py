@@ -15,7 +15,7 @@ from lutgen.internal_variable_engine import InternalVariableEngine
 from lutgen.parallel.workers import Workers
 from lutgen.tables.region.box import Interval
 from lutlib.fileformat.layers import Boundary
-from lutlib.numerics.arrays import Floats
+from lutlib.numerics.arrays import Floats, Integers
 from lutlib.numerics.roots import find_border
 from lutlib.quantities.status import Status
 
@@ -44,7 +44,7 @@ def search(engine: InternalVariableEngine, points: Floats) -> Floats:
     inside, outside = start.copy(), np.full(p.size, np.nan)
     status, volume = np.zeros(p.size), np.full(p.size, np.nan)
 
-    def refusal(i: Floats, T: Floats) -> tuple[Floats, Floats]:
+    def refusal(i: Integers, T: Floats) -> tuple[Floats, Floats]:
         codes, v = engine.refusals(p[i], T, shares[:, i])
         jumps = np.abs(np.log(v / volume[i])) > np.log(_VOLUME_JUMP)
         codes = np.where(codes >= Status.OUT_OF_RANGE, codes, jumps * Status.INSIDE_PHASE_ENVELOPE)
@@ -120,7 +120,7 @@ class _Side:
 def find_boundary(
     engine: InternalVariableEngine, p: Interval, T: Interval, workers: Workers
 ) -> Boundary:
-    axes = [np.linspace(*np.log(p), _FIRST_KNOTS)]
+    axes = [np.log(np.geomspace(*p, _FIRST_KNOTS))]
     axes += [np.linspace(0, 1, _FIRST_KNOTS)] * len(engine.variables)
     hot, cold = (_Side(engine, workers, T, side) for side in (1, -1))
     is_liquid = hot.held_share(axes) < 1 and cold.held_share(axes) > hot.held_share(axes)
@@ -136,7 +136,7 @@ def find_boundary(
     if len(axes) == 2:  # The second share has one interval, along which nothing changes.
         axes.append(np.array([0.0, 1.0]))
         vertices, status = np.repeat(vertices, 2, axis=-1)[:, :, None], status[:, :, None]
-    return Boundary((knots, axes[1], axes[2]), vertices, status)
+    return Boundary((knots, axes[1], axes[2]), vertices, status.astype("i1"))
 
 
 def _middles(searches: _Side, axes: list[Floats], k: int) -> tuple[_Found, Floats]:
@@ -154,7 +154,7 @@ def _both_ends(values: Floats, k: int) -> tuple[Floats, Floats]:
 
 
 def _halve(searches: _Side, axes: list[Floats], k: int) -> bool:
-    """Halve the intervals of axis k that need it, the worst first. Return whether there were any."""
+    """Halve the intervals of axis k that need it, the worst first. Return whether any did."""
     errors = np.abs(np.moveaxis(_middles(searches, axes, k)[1], k, 0))
     errors = errors.reshape(len(errors), -1).max(axis=1)
     widths, found = np.diff(axes[k]), searches.on(axes)
@@ -175,7 +175,7 @@ def _per_box(values: Floats, axes: list[int]) -> Floats:
 
 
 def _boxes(searches: _Side, axes: list[Floats]) -> tuple[Floats, Floats]:
-    """Return the depths as [box along each axis, vertex] with their margin, and each box's status."""
+    """Return the depths as [box along each axis, vertex] with their margin, and the statuses."""
     found, every = searches.on(axes), list(range(len(axes)))
     deepest, status = _per_box(found.depth, every), _per_box(found.status, every)
     margin = np.full(deepest.shape, _ALLOWED_ERROR / _ERROR_OVER_MIDDLE)
@@ -188,4 +188,4 @@ def _boxes(searches: _Side, axes: list[Floats]) -> tuple[Floats, Floats]:
     depths = np.stack([found.depth[vertex] for vertex in product(ends, repeat=len(axes))], axis=-1)
     cap = deepest + np.minimum(margin, _LARGEST_SMOOTH_MARGIN)
     depths = np.minimum(depths + margin[..., None], cap[..., None])
-    return depths, np.maximum(status, Status.OUT_OF_RANGE).astype("i1")
+    return depths, np.maximum(status, Status.OUT_OF_RANGE)

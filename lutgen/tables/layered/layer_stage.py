@@ -17,7 +17,7 @@ from lutlib.accuracy.varying import (
     compare_varying,
     lattice,
     named_rows,
-    random_states,
+    random_varying_states,
 )
 from lutlib.fileformat.layers import MAX_DEGREE, MAX_LAYERS
 from lutlib.numerics.arrays import Floats
@@ -86,7 +86,10 @@ class LayerStage:
         """Raise one degree at a time. `watched` are the answers at states that failed a survey."""
         table, random = self.table(start), np.random.default_rng(0)
         shares = lattice(_STEERING_LATTICES[len(table.variables)])
-        states = [pick(table, _STEERING_STATES, shares, random) for pick in (random_states, boundary_states)]
+        states = [
+            pick(table, _STEERING_STATES, shares, random)
+            for pick in (random_varying_states, boundary_states)
+        ]
         rows = self._trials.ask_for_steering(np.hstack(states))
         rows = rows if watched is None else np.hstack([rows, watched])
         thermodynamic = tuple(name for name in BOUNDED if name not in TRANSPORT)

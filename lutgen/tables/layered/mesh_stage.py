@@ -22,6 +22,8 @@ from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
 
 _DEFAULT_MAX_NODES = 20_000  # Each has dozens of layers, and is evaluated at more compositions.
+# A look-up waits for memory, so the mesh is this much coarser than one of a single composition.
+_THRIFT = 0.9
 
 
 class MeshStage:
@@ -29,7 +31,9 @@ class MeshStage:
 
     def __init__(self, trials: LayeredTrials, settings: schema.Mesh) -> None:
         self._trials, self._max_nodes = trials, settings.max_nodes or _DEFAULT_MAX_NODES
-        self._axes = [MeshAxis.start(name, axis, axis.limits) for name, axis in settings.axes.items()]
+        self._axes = [
+            MeshAxis.start(name, axis, axis.limits) for name, axis in settings.axes.items()
+        ]
         self._free = [k for k, axis in enumerate(self._axes) if not axis.fixed]
         count = len(trials.engine.variables)
         self._compositions = np.hstack([lattice([2] * count), np.full((count, 1), 0.5)])
@@ -84,7 +88,9 @@ class MeshStage:
         for shares in self._compositions.T[:, :, None]:
             samples = trials.samples(mesh, shares)
             for k in self._free:
-                degrees = Degrees(*np.where(np.arange(2) == k, trials.degree, EXACT_DEGREE).tolist())
+                degrees = Degrees(
+                    *np.where(np.arange(2) == k, trials.degree, EXACT_DEGREE).tolist()
+                )
                 table = trials.assembly.table(mesh, samples, one_layer, degrees)
                 p, T = _places_on_lines(mesh, k)
                 rows = trials.ask_for_steering(
@@ -93,7 +99,7 @@ class MeshStage:
                 shortfall = trials.shortfall(table, rows, transport_limit)
                 values = named_rows(table, rows)
                 intervals = sampling.cell_indices(data_of(table), values["p"], values["T"])[k]
-                np.fmax.at(factors[k], intervals, shortfall.factor)
+                np.fmax.at(factors[k], intervals, _THRIFT * shortfall.factor)
                 worst = max(worst, shortfall.worst())
         return [np.nan_to_num(each, nan=UNSAMPLED_FACTOR) for each in factors], worst
 

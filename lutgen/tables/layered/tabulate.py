@@ -39,7 +39,10 @@ _ENVELOPE_NOTE = (
 
 
 def tabulate_layers(
-    config: schema.Config, engine: InternalVariableEngine, recorded: dict[str, Any], workers: Workers
+    config: schema.Config,
+    engine: InternalVariableEngine,
+    recorded: dict[str, Any],
+    workers: Workers,
 ) -> TableData:
     """Return the measured table, less its `edge_slack`. `recorded` is the config that it keeps."""
     assert config.mesh is not None
@@ -112,7 +115,9 @@ def _refine(trials: LayeredTrials, meshes: MeshStage) -> tuple[VaryingSurvey, Sa
         failed = shortfall.excess > DONE
         if not failed.any() or not meshes.is_free:
             break
-        obstacle = f"{_MOST_REPAIRS} repairs did not settle it" if repairs == _MOST_REPAIRS else None
+        obstacle = (
+            f"{_MOST_REPAIRS} repairs did not settle it" if repairs == _MOST_REPAIRS else None
+        )
         if repairs and not obstacle:  # At first, more layers alone may do.
             factors = [np.ones(count) for count in meshes.mesh.cell_shape]
             cells = np.unravel_index(survey.cells()[failed], meshes.mesh.cell_shape)

@@ -41,7 +41,7 @@ class LayeredTrials:
         return take_samples(mesh, shares, self.assembly.boundary, self.workers)
 
     def ask(self, states: Floats) -> Floats:
-        return self.workers.map("errors", ask_varying, states, *self.engine.variables)
+        return self.workers.map("errors", ask_varying, states)
 
     def ask_for_steering(self, states: Floats) -> Floats:
         """As `ask`, but with NaN for the slopes, which steer nothing and cost the most."""
@@ -53,4 +53,4 @@ class LayeredTrials:
 
 
 def _steering_answers(engine: InternalVariableEngine, states: Floats) -> Floats:
-    return ask_varying(engine, *engine.variables, states, only=BOUNDED)
+    return ask_varying(engine, states, only=BOUNDED)
