@@ -64,8 +64,10 @@ def _crowding(k: Floats, packing: Floats) -> Floats:
 
 def _is_sound(k: Floats) -> Mask:
     """Say whether a property stays positive and free of poles up to a liquid's density."""
-    crowding = _crowding(k[..., None], _FLUID_PACKINGS)
-    return np.asarray((k[6] > 0) & (crowding.min(axis=-1) > _LEAST_CROWDING))
+    flat = k.reshape(len(k), -1)
+    is_new = np.diff(flat, prepend=np.nan).any(axis=0)  # Neighbours often have one composition.
+    least = _crowding(flat[:, is_new, None], _FLUID_PACKINGS).min(axis=-1)[np.cumsum(is_new) - 1]
+    return np.asarray((k[6] > 0) & (least.reshape(k.shape[1:]) > _LEAST_CROWDING))
 
 
 class _OneFluid:

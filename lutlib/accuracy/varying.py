@@ -36,6 +36,7 @@ from lutlib.quantities.variables import SLOPED, slope_name, variable_outputs
 ORDINARY_ROWS = len(PROPERTIES) + 1
 # With so many compositions for each degree of the layers, no peak of an error is missed by 10 %.
 _COMPOSITIONS_PER_DEGREE = 4
+_KNOTS_APART = 2  # Of the boundary; one in so many joins those compositions.
 _MOST_CELLS = 2_000  # A larger mesh is sampled in this many cells, and then around the worst.
 _RANDOM_STATES, _BOUNDARY_STATES = 20_000, 5_000
 _COMPOSITIONS_PER_PEAK = 2  # Random ones, beside the corners.
@@ -96,8 +97,9 @@ def compare_varying(
     """Look the reference's states up by one input pair, each at its own composition."""
     expected, names = named_rows(table, rows), tuple(n for n in names if n in table.outputs)
     inputs: dict[str, Any] = {name: expected[name] for name in (*pair, *table.variables)}
-    found = table.state(**inputs, outputs=names, out_of_range="clamp")
-    asked = np.isfinite(expected["rho"])
+    found = table.state(**inputs, outputs=names, out_of_range="nan")
+    # The boundary may step between two boxes, and rounding decides which has a state on that step.
+    asked = np.isfinite(expected["rho"]) & ~np.isin(found.status, _SECOND_PHASE)
     unanswered = asked & (found.status >= Status.OUT_OF_RANGE)
     unanswered |= (expected["doubt"] == Doubt.STATE) & (found.status < Status.CLAMPED)
     R = expected["p"] / (expected["rho"] * expected["Z"] * expected["T"])
@@ -169,7 +171,10 @@ class VaryingSurvey:
         data, layers, count = data_of(table), layers_of(table), len(table.variables)
         highest = np.vstack([layers.layer_degrees, layers.surface_degrees]).max(axis=0)[:count]
         counts = [_COMPOSITIONS_PER_DEGREE * (int(degree) + 1) + 1 for degree in highest]
-        self._axes, shares = lattice_axes(counts), lattice(counts)
+        # Where the boundary moves fast, as at traces of water, so may the error.
+        knots = (each[::_KNOTS_APART] for each in layers.one_phase.knots[1:])
+        self._axes = [np.union1d(*both) for both in zip(lattice_axes(counts), knots, strict=False)]
+        shares = np.array(list(product(*self._axes))).T
         at_random = random_varying_states(table, _RANDOM_STATES, shares, random)
         self._at_random = slice(at_random.shape[1])
         cells = random.permutation(data.cell_flags.size)[:_MOST_CELLS]

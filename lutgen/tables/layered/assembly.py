@@ -9,7 +9,7 @@ from lutgen.internal_variable_engine import InternalVariableEngine
 from lutgen.tables import splines
 from lutgen.tables.fitting.potential import Degrees, cell_polynomials, fill_missing_nodes
 from lutgen.tables.fitting.surfaces import bicubics
-from lutgen.tables.layered.basis import degrees_up_to, fit_layers, sample_weights
+from lutgen.tables.layered.basis import FADINGS, Fading, degrees_up_to, fit_layers
 from lutgen.tables.layered.samples import Samples
 from lutgen.tables.mesh import Mesh
 from lutgen.tables.meshes.kind import Potential
@@ -32,6 +32,11 @@ class Orders(NamedTuple):
 
     potential: tuple[int, ...]
     surfaces: tuple[int, ...]
+    fading: Fading = FADINGS[0]
+
+    @classmethod
+    def all_at(cls, degree: int, variables: int) -> "Orders":
+        return cls((degree,) * variables, (degree,) * variables)
 
 
 @dataclass(frozen=True)
@@ -46,9 +51,14 @@ class Assembly:
     def table(self, mesh: Mesh, samples: Samples, orders: Orders, degrees: Degrees) -> Table:
         """Return a table that has no error report yet."""
         engine, groups, variables = self.engine, self.engine.groups, self.engine.coordinates
-        of_potential, of_surfaces = map(degrees_up_to, orders)
+        of_potential, of_surfaces = degrees_up_to(orders.potential), degrees_up_to(orders.surfaces)
+        weights = orders.fading.weights(samples.beyond)
         # The logarithm suits any range that holds a gas; in a liquid it only costs some rows.
         is_gas = bool((samples.gas_likeness[samples.beyond == 0] > LEAST_GAS_LIKENESS).any())
+        ideal = self._less_logarithm(mesh, samples) if is_gas else samples.ideal
+        fitted = fit_layers(of_potential, samples.shares, ideal, np.ones(weights.shape))
+        fitted += fit_layers(of_potential, samples.shares, samples.residual, weights)
+        at_nodes = np.concatenate([fitted, *self._roots(mesh)], axis=1)
         layers = Layers(
             variable_names=encoded_names(variables.names),
             variable_ranges=np.hstack(variables[1:]),
@@ -57,8 +67,8 @@ class Assembly:
             layer_degrees=of_potential,
             root_powers=groups.root_powers,
             surface_degrees=of_surfaces,
-            layers=_cells(mesh, self._at_nodes(mesh, samples, of_potential, is_gas), degrees),
-            surface_layers=_surface_cells(mesh, samples, of_surfaces).astype("f4"),
+            layers=_cells(mesh, at_nodes, degrees),
+            surface_layers=_surface_cells(mesh, samples, of_surfaces, weights).astype("f4"),
             boundary_p=self.boundary.knots[0],
             boundary_first=self.boundary.knots[1],
             boundary_second=self.boundary.knots[2],
@@ -69,23 +79,21 @@ class Assembly:
         data = self._frame(mesh, layers, _METHODS[max(degrees)], is_gas)
         return Table(at_shares(data, engine.corners[:, :1]))
 
-    def _at_nodes(self, mesh: Mesh, samples: Samples, degrees: Integers, is_gas: bool) -> Floats:
-        """Return the `Potential` of each layer, as [field, layer, x, y]."""
+    def _less_logarithm(self, mesh: Mesh, samples: Samples) -> Floats:
+        """Return the samples' ideal gas without its R T ln p."""
         p, T = np.meshgrid(*mesh, indexing="ij")
-        ideal = samples.ideal
-        if is_gas:
-            R = self.engine.groups.amounts.sum(axis=0) @ corner_weights(samples.shares)
-            logarithm = Potential(T * np.log(p), np.log(p), 0 * T, T / p, 1 / p, -T / p**2)
-            ideal = ideal - R[:, None, None] * np.array(logarithm)[:, None]
-        weights = sample_weights(samples.beyond)
-        layers = fit_layers(degrees, samples.shares, ideal, np.ones(weights.shape))
-        layers += fit_layers(degrees, samples.shares, samples.residual, weights)
-        orders = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (2, 0))  # Those of a `Potential`.
-        roots = [
-            [root.partial(*order).reshape(p.shape) for order in orders]
+        R = self.engine.groups.amounts.sum(axis=0) @ corner_weights(samples.shares)
+        logarithm = Potential(T * np.log(p), np.log(p), 0 * T, T / p, 1 / p, -T / p**2)
+        return np.asarray(samples.ideal - R[:, None, None] * np.array(logarithm)[:, None])
+
+    def _roots(self, mesh: Mesh) -> list[Floats]:
+        """Return the `Potential` of each root's layer, as [field, 1, x, y]."""
+        p, T = np.meshgrid(*mesh, indexing="ij")
+        orders = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (2, 0))  # Those of its fields.
+        return [
+            np.reshape([root.partial(*order) for order in orders], (len(orders), 1, *p.shape))
             for root in self.engine.root_layers(p.ravel(), T.ravel())
         ]
-        return np.concatenate([layers, *(np.array(root)[:, None] for root in roots)], axis=1)
 
     def _frame(self, mesh: Mesh, layers: Layers, method: str, is_gas: bool) -> TableData:
         """Return the table, less all that `at_shares` fills in."""
@@ -129,11 +137,11 @@ def _cells(mesh: Mesh, at_nodes: Floats, degrees: Degrees) -> Floats:
     return cells
 
 
-def _surface_cells(mesh: Mesh, samples: Samples, degrees: Integers) -> Floats:
+def _surface_cells(mesh: Mesh, samples: Samples, degrees: Integers, faded: Floats) -> Floats:
     """Return [row, column, surface, layer, x power, y power]. An absent surface is zero."""
     cells = np.zeros((*mesh.cell_shape, len(SURFACES), len(degrees), 4, 4))
     for k, (name, values) in enumerate(zip(SURFACES, samples.surfaces, strict=True)):
-        weights = sample_weights(samples.beyond)
+        weights = faded
         if name in TRANSPORT:  # Its error is relative, and a rough estimate must not bend the rest.
             weights = weights / values * np.where(samples.doubt == 1, _DOUBTED_WEIGHT, 1.0)
         if np.isnan(values).all():

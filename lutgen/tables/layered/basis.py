@@ -1,15 +1,13 @@
 """The polynomials in the shares that weight the layers, and their fit at each node."""
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from lutlib.fileformat.layers import polynomial_weights
 from lutlib.numerics.arrays import Floats, Integers
 
-# A state this share of T beyond the boundary counts half in a fit, and farther ones less by this
-# power. So layers follow the compositions that a node serves, and still change smoothly with T.
-_FADING_DISTANCE, _FADING_POWER = 0.15, 4
 # Keeps the coefficients that no sample decides near zero. It is far below any tolerance.
 _RIDGE = 1e-9
 _NODES_AT_ONCE = 512  # Bounds the memory of the matrices.
@@ -23,8 +21,22 @@ def degrees_up_to(highest: tuple[int, ...]) -> Integers:
     return np.array(kept, dtype=np.int8)
 
 
-def sample_weights(beyond: Floats) -> Floats:
-    return np.asarray(1 / (1 + (beyond / _FADING_DISTANCE) ** _FADING_POWER))
+class Fading(NamedTuple):
+    """How states beyond the boundary fade from a fit, so that those near a spinodal do not bend it.
+
+    A state that is `distance` times T beyond counts half, and farther ones less by this `power`.
+    The layers then follow the compositions that a node serves, and still change smoothly with T.
+    """
+
+    distance: float
+    power: int
+
+    def weights(self, beyond: Floats) -> Floats:
+        return np.asarray(1 / (1 + (beyond / self.distance) ** self.power))
+
+
+# From gentle to sharp. Where metastable states are tame, the gentler one needs fewer layers.
+FADINGS = (Fading(0.15, 4), Fading(0.05, 8), Fading(0.02, 6))
 
 
 def fit_layers(degrees: Integers, shares: Floats, values: Floats, weights: Floats) -> Floats:

@@ -5,6 +5,7 @@ intervals are halved until straight lines follow it. Each box then moves inwards
 so that the table refuses a little too much rather than too little.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -26,12 +27,15 @@ _HALVINGS = 10  # They narrow a step of the scan to 0.01 K at room temperature.
 # through an envelope too narrow for the scan.
 _VOLUME_JUMP = 1.6
 _FIRST_KNOTS = 5
-_ALLOWED_ERROR = 0.04  # K, along each axis.
-_NARROWEST = (1e-3, 1e-6, 1e-6)  # Intervals of ln p and of the shares that are not halved again.
-_MOST_KNOTS = 16_000  # Of the whole grid, for an analytic model.
+_ALLOWED_ERROR = 0.06  # K, along each axis.
+_URGENT_SHARE = 0.5  # A round halves the intervals that are this share as urgent as the worst.
+_LEAST_DEW_WEIGHT = 0.01  # A narrower interval counts as this share of its axis.
+_NARROWEST = (1e-3, 1e-10, 1e-10)  # Intervals of ln p and of the shares that are not halved again.
+_MOST_KNOTS = 25_000  # Of the whole grid, for an analytic model.
 _MOST_SPLIT_KNOTS = 2_500  # The same if it meets an envelope, whose test costs far more.
+_LEAST_MARGIN = 0.02  # K. It covers the error of the search itself.
 _ERROR_OVER_MIDDLE = 2  # Beside a kink, the error may be this many times that in mid-interval.
-_LARGEST_SMOOTH_MARGIN = 1.0  # K. A larger one is due to a jump, as at the top of an envelope.
+_LARGEST_SMOOTH_ERROR = 1.0  # K. A larger one is due to a jump, as at the top of an envelope.
 
 
 def search(engine: InternalVariableEngine, points: Floats) -> Floats:
@@ -113,6 +117,9 @@ class _Side:
         T = np.where(status == Status.OK, nothing, np.where(T == start, everything, T))
         return np.array([self.side * T, status])
 
+    def splits(self, axes: list[Floats]) -> bool:
+        return bool((self.on(axes).status == Status.INSIDE_PHASE_ENVELOPE).any())
+
     def held_share(self, axes: list[Floats]) -> float:
         return float(1 - np.interp(self.on(axes).depth, self.ends, (0, 1)).mean())
 
@@ -125,7 +132,7 @@ def find_boundary(
     hot, cold = (_Side(engine, workers, T, side) for side in (1, -1))
     is_liquid = hot.held_share(axes) < 1 and cold.held_share(axes) > hot.held_share(axes)
     searches = cold if is_liquid else hot
-    while any([_halve(searches, axes, k) for k in range(len(axes))]):  # noqa: C419 (Each in turn.)
+    while _halve(searches, axes):
         pass
     depths, status = _boxes(searches, axes)
     vertices = np.empty((*status.shape, 2, depths.shape[-1]), "f4")
@@ -153,18 +160,32 @@ def _both_ends(values: Floats, k: int) -> tuple[Floats, Floats]:
     return np.delete(values, -1, axis=k), np.delete(values, 0, axis=k)
 
 
-def _halve(searches: _Side, axes: list[Floats], k: int) -> bool:
-    """Halve the intervals of axis k that need it, the worst first. Return whether any did."""
+def _urgencies(searches: _Side, axes: list[Floats], k: int) -> Floats:
+    """Say how much each interval of axis k needs halving; 0 if not at all.
+
+    An envelope's top is a jump. It keeps its error however narrow the interval is, and must not
+    take all the knots. A dew point has none, but varies as the logarithm of a trace of water.
+    """
     errors = np.abs(np.moveaxis(_middles(searches, axes, k)[1], k, 0))
-    errors = errors.reshape(len(errors), -1).max(axis=1)
-    widths, found = np.diff(axes[k]), searches.on(axes)
-    needy = np.flatnonzero((errors > _ALLOWED_ERROR) & (widths > _NARROWEST[k]))
-    splits = (found.status == Status.INSIDE_PHASE_ENVELOPE).any()
-    most = (_MOST_SPLIT_KNOTS if splits else _MOST_KNOTS) / searches.engine.traits.cost_per_state
-    room = max(int((most - found.depth.size) * len(axes[k]) / found.depth.size), 0)
-    needy = needy[np.argsort(-(errors * widths)[needy])][:room]
-    axes[k] = np.sort(np.append(axes[k], ((axes[k][:-1] + axes[k][1:]) / 2)[needy]))
-    return bool(needy.size)
+    errors, widths = errors.reshape(len(errors), -1).max(axis=1), np.diff(axes[k])
+    weights = np.maximum(widths / widths.sum(), 0 if searches.splits(axes) else _LEAST_DEW_WEIGHT)
+    urgency = np.minimum(errors, _LARGEST_SMOOTH_ERROR) * np.sqrt(weights)
+    return np.where((errors > _ALLOWED_ERROR) & (widths > _NARROWEST[k]), urgency, 0.0)
+
+
+def _halve(searches: _Side, axes: list[Floats]) -> bool:
+    """Halve the most urgent intervals, if the grid has room for them. Return whether it had."""
+    urgencies = [_urgencies(searches, axes, k) for k in range(len(axes))]
+    least = _URGENT_SHARE * max(map(np.max, urgencies))
+    finer = [
+        np.sort(np.append(axis, ((axis[:-1] + axis[1:]) / 2)[urgency > least]))
+        for axis, urgency in zip(axes, urgencies, strict=True)
+    ]
+    most = _MOST_SPLIT_KNOTS if searches.splits(axes) else _MOST_KNOTS
+    if not least or math.prod(map(len, finer)) * searches.engine.traits.cost_per_state > most:
+        return False
+    axes[:] = finer
+    return True
 
 
 def _per_box(values: Floats, axes: list[int]) -> Floats:
@@ -178,7 +199,7 @@ def _boxes(searches: _Side, axes: list[Floats]) -> tuple[Floats, Floats]:
     """Return the depths as [box along each axis, vertex] with their margin, and the statuses."""
     found, every = searches.on(axes), list(range(len(axes)))
     deepest, status = _per_box(found.depth, every), _per_box(found.status, every)
-    margin = np.full(deepest.shape, _ALLOWED_ERROR / _ERROR_OVER_MIDDLE)
+    margin = np.full(deepest.shape, _LEAST_MARGIN)
     for k in every:
         (middles, excess), others = _middles(searches, axes, k), every[:k] + every[k + 1 :]
         margin += _ERROR_OVER_MIDDLE * np.maximum(_per_box(excess, others), 0)
@@ -186,6 +207,6 @@ def _boxes(searches: _Side, axes: list[Floats]) -> tuple[Floats, Floats]:
         status = np.maximum(status, _per_box(middles.status, others))
     ends = (slice(None, -1), slice(1, None))
     depths = np.stack([found.depth[vertex] for vertex in product(ends, repeat=len(axes))], axis=-1)
-    cap = deepest + np.minimum(margin, _LARGEST_SMOOTH_MARGIN)
+    cap = deepest + np.minimum(margin, _LARGEST_SMOOTH_ERROR)
     depths = np.minimum(depths + margin[..., None], cap[..., None])
     return depths, np.maximum(status, Status.OUT_OF_RANGE)

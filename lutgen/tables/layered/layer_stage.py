@@ -6,7 +6,7 @@ import numpy as np
 
 from lutgen.tables.fitting.potential import Degrees
 from lutgen.tables.layered.assembly import Orders
-from lutgen.tables.layered.basis import degrees_up_to
+from lutgen.tables.layered.basis import FADINGS, Fading, degrees_up_to
 from lutgen.tables.layered.samples import Samples
 from lutgen.tables.layered.trials import LayeredTrials
 from lutgen.tables.mesh import Mesh
@@ -27,12 +27,15 @@ _AIM = 0.8  # Of the tolerance. The survey looks closer, and finds a little more
 _STEERING_STATES = 3_000  # At random; and as many at the ends of isobars.
 _STEERING_LATTICES = {1: (41,), 2: (11, 11)}  # By the number of variables.
 _LATTICE_SIZES = (5, 9, 17, 33, 65)  # Of the samples, along a variable.
+_FEWEST_WITH_FADING = {1: 33, 2: 9}
 _SAMPLES_PER_DEGREE = 1.5  # Fewer would let a fit swing between them.
 # A degree helps if the mean error falls by this share. After so many in a row that do not, the
 # error is the mesh's, or the engine is not smooth.
 _LEAST_GAIN, _PATIENCE = 0.1, 3
 _MEAN_POWER = 6  # Of that mean. It weights the largest errors, but still sees the others fall.
 _MOST_ROOTS = 6
+_PROBE_DEGREES = {1: 7, 2: 5}  # By the number of variables. At these, the fadings are compared.
+_THERMODYNAMIC = tuple(name for name in BOUNDED if name not in TRANSPORT)
 
 
 @dataclass
@@ -52,15 +55,15 @@ class _Climb:
         fits = max(higher) <= MAX_DEGREE and len(degrees_up_to(higher)) <= MAX_LAYERS - _MOST_ROOTS
         return self.best if self.is_done else higher if fits else self.last
 
-    def choose(self, tried: list[tuple[tuple[int, ...], Floats]]) -> None:
-        """Go on from the best of some degrees, each given with its errors over the tolerances."""
+    def choose(self, tried: list[tuple[tuple[int, ...], Table]], rows: Floats) -> None:
+        """Go on from the best of some degrees, each given with its table, at the engine's `rows`."""
         if self.is_done:
             return
-        means = [np.mean(excess**_MEAN_POWER) ** (1 / _MEAN_POWER) for _, excess in tried]
-        self.last, excess = tried[int(np.argmin(means))]
+        judged = [(degrees, _excess(table, rows, self.names)) for degrees, table in tried]
+        self.last, excess = min(judged, key=lambda each: _mean(each[1]))
         self.fruitless += 1
-        if min(means) < (1 - _LEAST_GAIN) * self.least_error or excess.max() <= _AIM:
-            self.best, self.least_error, self.fruitless = self.last, min(means), 0
+        if _mean(excess) < (1 - _LEAST_GAIN) * self.least_error or excess.max() <= _AIM:
+            self.best, self.least_error, self.fruitless = self.last, _mean(excess), 0
         self.is_done = excess.max() <= _AIM or self.fruitless >= _PATIENCE
 
 
@@ -72,7 +75,9 @@ class LayerStage:
         self._samples: dict[tuple[int, ...], Samples] = {}
 
     def samples_for(self, orders: Orders) -> Samples:
-        needed = _SAMPLES_PER_DEGREE * np.max(orders, axis=0) + 2
+        needed = _SAMPLES_PER_DEGREE * np.maximum(orders.potential, orders.surfaces) + 2
+        if orders.fading != FADINGS[0]:  # Some nodes then rest on a corner of the lattice alone.
+            needed = np.maximum(needed, _FEWEST_WITH_FADING[len(needed)])
         counts = tuple(_LATTICE_SIZES[k] for k in np.searchsorted(_LATTICE_SIZES, needed))
         if counts not in self._samples:
             self._samples[counts] = self._trials.samples(self._mesh, lattice(counts))
@@ -92,19 +97,35 @@ class LayerStage:
         ]
         rows = self._trials.ask_for_steering(np.hstack(states))
         rows = rows if watched is None else np.hstack([rows, watched])
-        thermodynamic = tuple(name for name in BOUNDED if name not in TRANSPORT)
-        climbs = [
-            _Climb(names, degrees, degrees)
-            for names, degrees in zip((thermodynamic, TRANSPORT), start, strict=True)
-        ]
-        tables = {start: table}
+        potential = _Climb(_THERMODYNAMIC, start.potential, start.potential)
+        surfaces = _Climb(TRANSPORT, start.surfaces, start.surfaces)
+        fading = self._best_fading(start, rows)
+        candidates = [start._replace(fading=fading)]
         while True:
-            for k, climb in enumerate(climbs):
-                climb.choose([(o[k], _excess(t, rows, climb.names)) for o, t in tables.items()])
-            if all(climb.is_done for climb in climbs):
-                return Orders(*(climb.best for climb in climbs))
-            candidates = [Orders(*(c.candidate(k) for c in climbs)) for k in range(len(shares))]
             tables = {orders: self.table(orders) for orders in candidates}
+            potential.choose([(orders.potential, table) for orders, table in tables.items()], rows)
+            surfaces.choose([(orders.surfaces, table) for orders, table in tables.items()], rows)
+            if potential.is_done and surfaces.is_done:
+                return Orders(potential.best, surfaces.best, fading)
+            candidates = [
+                Orders(potential.candidate(k), surfaces.candidate(k), fading)
+                for k in range(len(shares))
+            ]
+
+    def _best_fading(self, start: Orders, rows: Floats) -> Fading:
+        """Return the gentlest one that is about as good as any."""
+        if not self.samples_for(start).beyond.any():
+            return FADINGS[0]
+        degrees = np.maximum(start.potential, _PROBE_DEGREES[len(start.potential)])
+        probes = (Orders(tuple(degrees.tolist()), start.surfaces, fading) for fading in FADINGS)
+        errors = np.array(
+            [_mean(_excess(self.table(each), rows, _THERMODYNAMIC)) for each in probes]
+        )
+        return FADINGS[int(np.argmax((1 - _LEAST_GAIN) * errors <= errors.min()))]
+
+
+def _mean(excess: Floats) -> float:
+    return float(np.mean(excess**_MEAN_POWER) ** (1 / _MEAN_POWER))
 
 
 def _excess(table: Table, rows: Floats, names: tuple[str, ...]) -> Floats:

@@ -24,6 +24,7 @@ from lutlib.numerics.arrays import Floats
 _DEFAULT_MAX_NODES = 20_000  # Each has dozens of layers, and is evaluated at more compositions.
 # A look-up waits for memory, so the mesh is this much coarser than one of a single composition.
 _THRIFT = 0.9
+_LATTICES = {1: (5,), 2: (3, 3)}  # Of the compositions, by the number of variables.
 
 
 class MeshStage:
@@ -35,8 +36,7 @@ class MeshStage:
             MeshAxis.start(name, axis, axis.limits) for name, axis in settings.axes.items()
         ]
         self._free = [k for k, axis in enumerate(self._axes) if not axis.fixed]
-        count = len(trials.engine.variables)
-        self._compositions = np.hstack([lattice([2] * count), np.full((count, 1), 0.5)])
+        self._compositions = lattice(_LATTICES[len(trials.engine.variables)])
 
     @property
     def mesh(self) -> Mesh:
@@ -84,7 +84,7 @@ class MeshStage:
         """Return the factors that each axis needs, and the largest miss."""
         trials, mesh, worst = self._trials, self.mesh, Miss()
         factors = [np.full(count, np.nan) for count in mesh.cell_shape]
-        one_layer = Orders(*[(0,) * len(self._compositions)] * 2)
+        one_layer = Orders.all_at(0, len(self._compositions))
         for shares in self._compositions.T[:, :, None]:
             samples = trials.samples(mesh, shares)
             for k in self._free:

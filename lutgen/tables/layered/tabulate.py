@@ -106,7 +106,7 @@ def _refine(trials: LayeredTrials, meshes: MeshStage) -> tuple[VaryingSurvey, Sa
         ToleranceError: the mesh is free, and yet a property of the potential misses its tolerance.
     """
     meshes.even_out()
-    orders, watched = Orders(*[(1,) * len(trials.engine.variables)] * 2), None
+    orders, watched = Orders.all_at(1, len(trials.engine.variables)), None
     for repairs in range(_MOST_REPAIRS + 1):
         layers = LayerStage(trials, meshes.mesh)
         orders = layers.raised(orders, watched)
