@@ -33,6 +33,7 @@ bench: .venv/test-installed
 	$(BIN)/python benchmarks/solver.py
 	$(BIN)/python benchmarks/regions.py
 	$(BIN)/python benchmarks/two_phase.py
+	$(BIN)/python benchmarks/composition.py
 	$(BIN)/python benchmarks/builds.py
 	$(BIN)/python benchmarks/openfoam.py
 

@@ -19,7 +19,16 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("compiling", "exported", "table_checks")
 
 # These shipped configs take 20 to 100 seconds to build, so only slow tests may use them.
-LONG_BUILDS = ("steam", "co2-transcritical", "wet-steam", "air-cold", "r454b", "co2-ccs", "lng")
+LONG_BUILDS = (
+    "steam",
+    "co2-transcritical",
+    "wet-steam",
+    "air-cold",
+    "r454b",
+    "co2-ccs",
+    "lng",
+    "gas-turbine",
+)
 
 
 @pytest.fixture(scope="session")

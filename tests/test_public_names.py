@@ -7,7 +7,7 @@ from support import engine
 import lutgen
 import lutlib
 
-SOURCE = "gas_constant molar_mass notes outputs saturation state"
+SOURCE = "at gas_constant molar_mass notes outputs saturation state variables"
 PUBLIC = {
     "lutlib": (
         lambda: lutlib,

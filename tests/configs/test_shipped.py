@@ -6,7 +6,12 @@ from support import ROOT, SINGLE_PHASE_PAIRS, box_states, error
 
 from lutlib import Phase, Status
 
-NAMES = sorted(path.stem for path in (ROOT / "configs").glob("*.toml"))
+# Those with variables are tested in tests/lutgen/tables/layered.
+NAMES = sorted(
+    path.stem
+    for path in (ROOT / "configs").glob("*.toml")
+    if "fluid.variables" not in path.read_text()
+)
 
 
 def assert_within_report(table, engine, p, T):

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from damage import VARIABLES_FIXTURE
 from support import ROOT, box_states, run
+from variable_fluids import only, random_inputs
 
 import lutlib
 from lutlib.accuracy.comparison import COMPARED, scaled_error
@@ -72,6 +74,36 @@ def assert_agrees_with_python(program, path):
     if table._data.holds_envelope:
         assert_gets_the_inside(program, path, table)
         assert_gets_saturation(program, path, table)
+
+
+def assert_takes_variables(program):
+    """Run varying.c or its twin, on states that are held, wet, out of range, and no numbers."""
+    table = lutlib.open_table(VARIABLES_FIXTURE)
+    states = vars(table.state(**random_inputs(table, 12), out_of_range="clamp"))
+    states["far"][:4] = 0.03, 0.5, np.nan, 1e300
+    states["p"][0], states["T"][0], states["steam"][0] = 2e5, 335, 0.05
+    states["h"][4], states["rho"][5] = -1e300, 0
+    expected, lines = [], []
+    for code, pair in enumerate(INPUT_PAIRS):
+        inputs = only(states, *pair, *table.variables)
+        lines += [f"{code} {' '.join(map(str, row))}" for row in zip(*inputs.values(), strict=True)]
+        state = table.state(**inputs, out_of_range="nan")
+        state.phase = np.where(state.phase < 0, np.nan, state.phase)
+        expected.append(list(only(vars(state), "status", *table.outputs).values()))
+    names, refusals, *rows = run(program, VARIABLES_FIXTURE, input="\n".join(lines)).splitlines()
+    assert [word.rstrip("0.") for word in names.split()] == [
+        "far",
+        "",
+        "0.03",
+        "steam",
+        "0.01",
+        "0.05",
+    ]
+    assert refusals.split() == ["31"] * 4
+    found, expected = np.array([row.split() for row in rows], dtype=float), np.hstack(expected).T
+    assert set(expected[:, 0]) == {0, 3, 4, 7}
+    for of_one_call in (found[::2], found[1::2]):
+        np.testing.assert_allclose(of_one_call, expected, rtol=1e-6, equal_nan=True)
 
 
 def assert_gets_the_inside(program, path, table):

@@ -15,6 +15,7 @@ from lutlib.fileformat.variables import checksum
 DATA = ROOT / "tests" / "data"
 FIXTURE = DATA / "format-1.nc"
 ENVELOPE_FIXTURE = DATA / "format-2-envelope.nc"  # It has patches and a lobe.
+VARIABLES_FIXTURE = DATA / "format-2-variables.nc"
 
 
 class Damage(NamedTuple):
@@ -73,6 +74,10 @@ def seam_without_a_band(file):
 def in_the_envelope(change, message="inconsistent"):
     """A fault that only validation can find."""
     return Damage(edited(change, reseal=True, source=ENVELOPE_FIXTURE), message, 28)
+
+
+def in_the_layers(change, message="inconsistent"):
+    return Damage(edited(change, reseal=True, source=VARIABLES_FIXTURE), message, 28)
 
 
 def declaring(x_nodes, y_nodes, **others):
@@ -179,4 +184,19 @@ DAMAGES = {
     "a clamped patch": in_the_envelope(put("patch_status", 0, 2)),
     "a negative patch status": in_the_envelope(put("patch_status", 0, -1)),
     "an unknown patch status": in_the_envelope(put("patch_status", 0, 11)),
+    "a flipped layer": Damage(
+        edited(put("layers", (0, 0, 1, 1, 1), 7.0), source=VARIABLES_FIXTURE), "checksum", 27
+    ),
+    "lost layers": in_the_layers(unlist("layers"), "lacks 'layers'"),
+    "uncounted variables": in_the_layers(
+        lambda file: file.renameDimension("variable", "other"), "has the shape"
+    ),
+    "an endless name": in_the_layers(put("variable_names", (0, 31), 65), "variable's name"),
+    "an empty range": in_the_layers(put("variable_ranges", (0, 1), 0.0)),
+    "too high a degree": in_the_layers(put("layer_degrees", (1, 0), 33)),
+    "a negative degree": in_the_layers(put("surface_degrees", (1, 1), -1)),
+    "too high a root": in_the_layers(put("root_powers", (0, 0), 100)),
+    "a boundary that ends early": in_the_layers(put("boundary_first", -1, 0.999)),
+    "a NaN in the boundary": in_the_layers(put("boundary", (0, 0, 0, 0, 0), np.nan)),
+    "a boundary without a status": in_the_layers(put("boundary_status", (0, 0, 0), 0)),
 }

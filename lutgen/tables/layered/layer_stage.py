@@ -56,7 +56,7 @@ class _Climb:
         return self.best if self.is_done else higher if fits else self.last
 
     def choose(self, tried: list[tuple[tuple[int, ...], Table]], rows: Floats) -> None:
-        """Go on from the best of some degrees, each given with its table, at the engine's `rows`."""
+        """Go on from the best of some degrees, each with its table, at the engine's `rows`."""
         if self.is_done:
             return
         judged = [(degrees, _excess(table, rows, self.names)) for degrees, table in tried]

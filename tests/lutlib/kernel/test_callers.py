@@ -13,12 +13,14 @@ from compiling import (
     assert_agrees_with_python,
     assert_all_ways_agree,
     assert_never_traps,
+    assert_takes_variables,
 )
-from damage import DAMAGES, DATA, ENVELOPE_FIXTURE, FIXTURE
+from damage import DAMAGES, DATA, ENVELOPE_FIXTURE, FIXTURE, VARIABLES_FIXTURE
 from support import ROOT, build, config, run
 
 import lutlib
 from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES
+from lutlib.quantities.variables import variable_outputs
 
 
 @pytest.fixture(scope="module")
@@ -77,13 +79,21 @@ def test_cpp_and_fortran_through_pkg_config(prefix, shipped, tmp_path):
 
 @pytest.fixture(scope="module")
 def compile_in(sdk, tmp_path_factory):
-    """Link caller.c with a table's C source, and with a kernel that has no libnetcdf."""
+    """Link a program with a table's C source, and with a kernel that has no libnetcdf."""
     folder = tmp_path_factory.mktemp("compiled-in")
     compiler = ("cc", "-std=c99", *STRICT, "-DCOMPILED_IN", f"-I{sdk}")
-    run(*compiler, "-c", PROGRAMS / "caller.c", *sdk.glob("rgl_*.c"), cwd=folder)
+    run(*compiler, "-c", *sdk.glob("rgl_*.c"), cwd=folder)
 
-    def link(source):
-        run(*compiler, source, *folder.glob("*.o"), "-lm", "-o", folder / "caller")
+    def link(source, program="caller.c"):
+        run(
+            *compiler,
+            PROGRAMS / program,
+            source,
+            *folder.glob("*.o"),
+            "-lm",
+            "-o",
+            folder / "caller",
+        )
         return folder / "caller"
 
     return link
@@ -94,6 +104,27 @@ def test_a_compiled_in_table_needs_no_library(compile_in, cli, path, version):
     assert cli("export", path, "--format", "c", "--name", "test", "-o", "table.c").status == 0
     assert f"rgl_create_{version}(" in Path("table.c").read_text()
     assert_agrees_with_python(compile_in("table.c"), path)
+
+
+def test_a_table_with_variables_can_be_compiled_in(compile_in, cli):
+    options = ("--format", "c", "--name", "test", "-o", "table.c")
+    assert cli("export", VARIABLES_FIXTURE, *options).status == 0
+    assert_takes_variables(compile_in("table.c", "varying.c"))
+
+
+@pytest.mark.slow
+def test_fortran_and_optimised_c_take_variables(prefix, tmp_path):
+    fortran = (
+        "gfortran",
+        "-std=f2008",
+        "-Wall",
+        "-Werror",
+        "-fcheck=all",
+        PROGRAMS / "varying.f90",
+    )
+    for compiler in (fortran, ("cc", *STRICT, PROGRAMS / "varying.c")):
+        run(*compiler, *pkg_config(prefix, "realgas_lut_fortran"), "-lm", cwd=tmp_path)
+        assert_takes_variables(tmp_path / "a.out")
 
 
 def test_a_source_that_release_0_1_0_wrote_still_works(compile_in):
@@ -238,5 +269,6 @@ def test_c_fortran_and_python_share_their_constants():
     assert codes == dict(re.findall(r":: RGL_(\w+) = (\d+)", module))
     names = [*enumerate(PROPERTIES), *enumerate(map("_".join, INPUT_PAIRS))]
     names += [(int(item), item.name) for item in (*lutlib.Status, *lutlib.Phase) if item >= 0]
+    names += enumerate(variable_outputs(["X1", "X2"]), int(codes["GAS_CONSTANT"]))
     assert all(int(codes[name.upper()]) == code for code, name in names)
     assert f"VERSION {lutlib.__version__} " in (KERNEL / "CMakeLists.txt").read_text()

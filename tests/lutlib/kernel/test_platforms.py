@@ -11,8 +11,9 @@ from compiling import (
     assert_agrees_with_python,
     assert_all_ways_agree,
     assert_never_traps,
+    assert_takes_variables,
 )
-from damage import ENVELOPE_FIXTURE, FIXTURE
+from damage import ENVELOPE_FIXTURE, FIXTURE, VARIABLES_FIXTURE
 from support import need, run
 
 pytestmark = pytest.mark.slow
@@ -58,6 +59,7 @@ def test_arm_takes_neon_and_gives_the_answers_of_this_machine(cli):
         assert_agrees_with_python(on_arm("caller.c", table), table)
     assert assert_all_ways_agree(on_arm("ways.c", FIXTURE), FIXTURE) > 10_000
     assert_never_traps(on_arm("traps.c", FIXTURE), FIXTURE)  # qemu has rounding and flags only.
+    assert_takes_variables(on_arm("varying.c", VARIABLES_FIXTURE))
 
 
 def test_mingw_takes_avx2_and_asks_no_alignment_of_the_stack(cli):
@@ -84,3 +86,4 @@ def test_other_compilers_give_the_same_answers(cli, compiler):
         assert_agrees_with_python(link(cli, compiler, objects, "caller.c", table), table)
         assert assert_all_ways_agree(link(cli, compiler, objects, "ways.c", table), table) > 10_000
     assert_never_traps(link(cli, compiler, objects, "traps.c", FIXTURE), FIXTURE, 3)
+    assert_takes_variables(link(cli, compiler, objects, "varying.c", VARIABLES_FIXTURE))

@@ -9,7 +9,13 @@ from dataclasses import replace
 
 import pytest
 from awkward_files import LOCKS, ODD_NAMES, make_folder_for, pad_until_mapped
-from compiling import PROGRAMS, STRICT, assert_agrees_with_python, assert_all_ways_agree
+from compiling import (
+    PROGRAMS,
+    STRICT,
+    assert_agrees_with_python,
+    assert_all_ways_agree,
+    assert_takes_variables,
+)
 from damage import DAMAGES, ENVELOPE_FIXTURE, FIXTURE
 from support import build, config, run
 
@@ -49,7 +55,7 @@ def sanitized(sdk):
         )
         return sdk / name
 
-    return {name: link(name) for name in ("caller", "corrupt", "ways")}
+    return {name: link(name) for name in ("caller", "corrupt", "varying", "ways")}
 
 
 @pytest.mark.parametrize("name", ["air", "air-rhoe", "sco2", "orc-mm", "lng"])
@@ -60,6 +66,10 @@ def test_c_under_the_sanitizers(sanitized, shipped, name):
 @pytest.mark.parametrize("path", [FIXTURE, ENVELOPE_FIXTURE])
 def test_every_way_under_the_sanitizers(sanitized, path):
     assert assert_all_ways_agree(sanitized["ways"], path) > 10_000
+
+
+def test_variables_under_the_sanitizers(sanitized):
+    assert_takes_variables(sanitized["varying"])
 
 
 def status_of_opening(sanitized, path):
