@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import netCDF4
 import numpy as np
+from numpy.polynomial import Chebyshev
 from numpy.polynomial import polynomial as P
 
 COLD, HOT = 0, 1
@@ -152,3 +153,43 @@ class SpecifiedReader:
             cold, hot = self.on_side(part, COLD), self.on_side(part, HOT)
             values = [*(cold + share * (hot - cold)), share]
         return dict(zip(("T", "v", "s", "quality"), values, strict=True))
+
+
+class SpecifiedLayersReader(SpecifiedReader):
+    def state_at(self, p, T, values):
+        """Return some properties, or only the status if there is no answer."""
+        v = self.v
+        low, high, skew = v["variable_ranges"].T
+        r = (values - low) / (high - low)
+        A, B = [*(r * skew / (1 - r + r * skew)), 0][:2]
+        corners = np.outer([1 - A, A], [1 - B, B]).ravel()
+        m, groups = v["parcels"][0] @ corners, v["groups"] @ corners
+        R, x = groups.sum(), groups / groups.sum()
+        if status := self.boundary_status(p, T, A, B):
+            return {"status": status}
+
+        def weights(name):
+            basis = Chebyshev.basis
+            return [basis(d)(2 * A - 1) * basis(e)(2 * B - 1) for d, e in v[name]]
+
+        roots = [R * np.prod(x ** (powers / 4)) for powers in v.get("root_powers", [])]
+        (i, t, dp), (j, u, dT) = place(v["p"], p), place(v["T"], T)
+        cell = np.tensordot([*weights("layer_degrees"), *roots], v["layers"][i, j], 1)
+        _, F_p, F_T = np.divide(with_slopes(cell, t, u), [1, dp, dT])
+        log, mixing = R * bool(v["log_rows"]), groups[x > 0] @ np.log(x[x > 0])
+        viscosity = np.tensordot(weights("surface_degrees"), v["surface_layers"][i, j, 0], 1)
+        return {
+            "status": 0,
+            "gas_constant": R / m,
+            "v": (F_p + log * T / p) / m,
+            "s": -(F_T + mixing + log * np.log(p)) / m,
+            "viscosity": P.polyval2d(t, u, viscosity),
+        }
+
+    def boundary_status(self, p, T, A, B):
+        v = self.v
+        knots = (np.log(v["boundary_p"]), v["boundary_first"], v["boundary_second"])
+        box, ways, _ = zip(*map(place, knots, (np.log(p), A, B)), strict=True)
+        vertices = v["boundary"][box].reshape(2, 2, 2, 2)
+        low, high = np.einsum("sijk,i,j,k", vertices, *([1 - way, way] for way in ways))
+        return 0 if low <= T <= high else v["boundary_status"][box]

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from damage import VARIABLES_FIXTURE
 from foam_case import RunFailed
 from support import config
 
@@ -81,6 +82,14 @@ def test_bad_entries_are_named(tube, entries, message):
     case = tube("air", (2e6, 300), (1e6, 300))
     case.set(PROPERTIES, **entries)
     assert message in failure(case)
+
+
+def test_a_table_with_variables_serves_once_its_composition_is_chosen(tube, cli, tmp_path):
+    states = (1.8e5, 900), (1.2e5, 900)
+    assert "--format netcdf --far VALUE" in failure(tube(VARIABLES_FIXTURE, *states))
+    options = ("--format", "netcdf", "--far", 0.02, "--steam", 0.03, "-o", "fixed.nc")
+    assert cli("export", VARIABLES_FIXTURE, *options).status == 0
+    tube(tmp_path / "fixed.nc", *states).run()
 
 
 def test_half_a_total_state_inlet_is_refused(tube):

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray as xr
-from damage import DATA, ENVELOPE_FIXTURE, FIXTURE
-from specified_reader import SpecifiedReader
+from damage import DATA, ENVELOPE_FIXTURE, FIXTURE, VARIABLES_FIXTURE
+from specified_reader import SpecifiedLayersReader, SpecifiedReader
 from support import box_states, need, run
 
 import lutlib
@@ -78,6 +78,23 @@ def test_the_format_page_is_enough_to_read_an_envelope(small_mixture, tmp_path, 
             found = reader.state(state.p[at], state.h[at])
             assert ("quality" in found) == (state.phase[at] == lutlib.Phase.TWO_PHASE)
             assert found == pytest.approx({key: getattr(state, key)[at] for key in found}, rel=1e-9)
+
+
+def test_the_format_page_is_enough_to_read_layers():
+    table, reader = lutlib.open_table(VARIABLES_FIXTURE), SpecifiedLayersReader(VARIABLES_FIXTURE)
+    random, statuses = np.random.default_rng(0), set()
+    for T in np.geomspace(0.1, 1400, 60) + table.limits["T"][0]:
+        start = 0.8 if T < 340 else 0.0  # Only the wettest corner has a dew line.
+        ranges = {"p": table.limits["p"], **table.variables}
+        values = {k: np.interp(random.uniform(start, 1), (0, 1), ranges[k]) for k in ranges}
+        p = values.pop("p")
+        state = table.state(p=p, T=T, **values, out_of_range="nan")
+        found = reader.state_at(p, T, np.array(list(values.values())))
+        statuses.add(int(found["status"]))
+        for key, value in found.items():
+            rounding = 1e-6 if key == "viscosity" else 1e-11  # Surfaces are summed as float32.
+            assert value == pytest.approx(getattr(state, key), rel=rounding), key
+    assert statuses == {lutlib.Status.OK, lutlib.Status.BELOW_DEW_POINT}
 
 
 def test_the_checksum_survives_recompression_and_xarray(shipped, tmp_path):

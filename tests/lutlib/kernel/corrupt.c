@@ -2,34 +2,9 @@
  * Under the sanitizers, this shows that validation leaves no way out of bounds and no endless loop.
  * The table itself comes first, with far more states.
  * Usage: corrupt TABLE ROUNDS */
-#include <stdio.h>
-#include <stdlib.h>
+#include "spoiling.h"
 
-#include "rgl_internal.h"
-
-#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 #define SOUND_ROUNDS 30
-
-static uint64_t state = 88172645463325252u;
-
-static size_t below(size_t limit) {
-    state ^= state << 13, state ^= state >> 7, state ^= state << 17;
-    return (size_t)(state % limit);
-}
-
-static double between(double low, double high) {
-    return low + (high - low) * (double)below(1001) / 1000;
-}
-
-static double odd(double value) {
-    const double choices[] = {NAN,    INFINITY, -INFINITY,     0,          -value, 1e300, -1e300,
-                              1e-300, 1e90,     value * 1.001, value * 1e6};
-    return choices[below(COUNT_OF(choices))];
-}
-
-static void *copy_of(const void *values, size_t bytes) {
-    return memcpy(malloc(bytes), values, bytes);
-}
 
 /* The inputs of a state in a sound table. Knots crowd where its curves turn or close. */
 static void choose_state(const rgl_table *sound, int pair, double given[2]) {
@@ -65,47 +40,25 @@ static void look_up(const rgl_table *sound, const rgl_table *table) {
     }
 }
 
-/* Put a spoiled copy in place of one array of doubles, and return it to be freed. */
 static double *spoil_an_array(rgl_data_2 *data) {
     enum { CURVE_PAIR = 2 * RGL_CURVE_TERMS, SIDES = 4 * CURVE_PAIR };
     enum { PATCH = RGL_PATCH_QUANTITIES * RGL_CURVE_TERMS * RGL_CURVE_TERMS };
     rgl_data_1 *d = &data->base;
     rgl_envelope_2 *e = &data->envelope;
     const size_t cells = (d->x_nodes - 1 + d->liquid_rows) * (d->y_nodes - 1);
-    const struct {
-        const double **values;
-        size_t size;
-    } arrays[] = {{&d->x, d->x_nodes},
-                  {&d->y, d->y_nodes},
-                  {&d->potential, cells * (size_t)((d->degree + 1) * (d->degree + 1))},
-                  {&d->range_knots, d->range_segments + 1},
-                  {&d->range, d->range_segments * CURVE_PAIR},
-                  {&d->band_knots, d->band_segments ? d->band_segments + 1 : 0},
-                  {&d->band, d->band_segments * SIDES},
-                  {&e->lobe_knots, e->lobe_segments ? e->lobe_segments + 1 : 0},
-                  {&e->lobe, e->lobe_segments * SIDES},
-                  {&e->patch_knots, e->patch_count ? e->patch_count + 1 : 0},
-                  {&e->patches, e->patch_count * PATCH}};
-    size_t which;
-    do which = below(COUNT_OF(arrays));
-    while (!arrays[which].size);
-    const size_t size = arrays[which].size;
-    double *spoiled = copy_of(*arrays[which].values, size * sizeof(double));
-    *arrays[which].values = spoiled;
-    for (size_t n = below(2) ? below(3) : below(size); n; n--) {
-        const size_t at = below(3) ? below(size) : size - 1;
-        spoiled[at] = odd(spoiled[at]);
-    }
-    return spoiled;
-}
-
-/* In half of the copies, some bytes become a number from `least` to `most`. */
-static signed char *spoiled_bytes(const signed char *bytes, size_t size, int least, int most) {
-    if (!size) return NULL;
-    signed char *spoiled = copy_of(bytes, size);
-    for (size_t n = below(2) * below(size); n; n--)
-        spoiled[below(size)] = (signed char)(least + (int)below((size_t)(most - least + 1)));
-    return spoiled;
+    const array_of_doubles arrays[] = {
+        {&d->x, d->x_nodes},
+        {&d->y, d->y_nodes},
+        {&d->potential, cells * (size_t)((d->degree + 1) * (d->degree + 1))},
+        {&d->range_knots, d->range_segments + 1},
+        {&d->range, d->range_segments * CURVE_PAIR},
+        {&d->band_knots, d->band_segments ? d->band_segments + 1 : 0},
+        {&d->band, d->band_segments * SIDES},
+        {&e->lobe_knots, e->lobe_segments ? e->lobe_segments + 1 : 0},
+        {&e->lobe, e->lobe_segments * SIDES},
+        {&e->patch_knots, e->patch_count ? e->patch_count + 1 : 0},
+        {&e->patches, e->patch_count * PATCH}};
+    return spoil_one_of(arrays, COUNT_OF(arrays));
 }
 
 static void spoil_scalars(rgl_data_2 *data) {

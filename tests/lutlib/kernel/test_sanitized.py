@@ -16,7 +16,7 @@ from compiling import (
     assert_all_ways_agree,
     assert_takes_variables,
 )
-from damage import DAMAGES, ENVELOPE_FIXTURE, FIXTURE
+from damage import DAMAGES, ENVELOPE_FIXTURE, FIXTURE, VARIABLES_FIXTURE
 from support import build, config, run
 
 import lutlib
@@ -55,7 +55,7 @@ def sanitized(sdk):
         )
         return sdk / name
 
-    return {name: link(name) for name in ("caller", "corrupt", "varying", "ways")}
+    return {name: link(name) for name in ("caller", "corrupt", "corrupt_layers", "varying", "ways")}
 
 
 @pytest.mark.parametrize("name", ["air", "air-rhoe", "sco2", "orc-mm", "lng"])
@@ -126,9 +126,16 @@ def test_c_reads_an_envelope_without_patches(sanitized, tmp_path):
     assert_agrees_with_python(sanitized["caller"], path)
 
 
-@pytest.mark.parametrize(("path", "rounds"), [(FIXTURE, 100), (ENVELOPE_FIXTURE, 30)])
-def test_spoiled_numbers_never_crash_the_kernel(sanitized, path, rounds):
-    refused, served = map(int, re.findall(r"\d+", run(sanitized["corrupt"], path, rounds)))
+@pytest.mark.parametrize(
+    ("program", "path", "rounds"),
+    [
+        ("corrupt", FIXTURE, 100),
+        ("corrupt", ENVELOPE_FIXTURE, 30),
+        ("corrupt_layers", VARIABLES_FIXTURE, 60),
+    ],
+)
+def test_spoiled_numbers_never_crash_the_kernel(sanitized, program, path, rounds):
+    refused, served = map(int, re.findall(r"\d+", run(sanitized[program], path, rounds)))
     assert refused and served
 
 

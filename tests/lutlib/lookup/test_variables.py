@@ -129,10 +129,8 @@ def test_at_is_the_same_table_and_a_whole_one(table, tmp_path, far, steam):
     # Where its dew point is within `edge_slack` of its lowest T, a table says "out of range".
     assert (found.status == expected.status)[inputs["T"] > 335 * (1 + table._data.edge_slack)].all()
     for name in ("rho", "h", "s", "cp", "Z", "viscosity"):
-        tolerance = 1e-6 if name == "viscosity" else 1e-11
-        assert getattr(found, name) == pytest.approx(
-            getattr(expected, name), tolerance, nan_ok=True
-        )
+        errors = error(name, found, expected, fixed.gas_constant)[expected.status == Status.OK]
+        assert errors.max() < (1e-6 if name == "viscosity" else 1e-11), name
     measured = lutlib.error_report(fixed, lutgen.load_engine(fixed.config))
     assert measured.passed and measured.max_error["h"] <= 1.5 * fixed.report.max_error["h"]
 
