@@ -297,7 +297,9 @@ static int read_variable(loader *l, const char *name) {
     array *target = NULL;
     for (int k = 0; k < l->array_count; k++)
         if (!strcmp(name, l->arrays[k].name)) target = &l->arrays[k];
-    if (rank && !strcmp(name, "seam")) return RGL_BAD_TABLE; /* it must not pass for absent */
+    /* Neither of these must pass for absent. */
+    if ((rank && !strcmp(name, "seam")) || (!target && !strcmp(name, "layers")))
+        return RGL_BAD_TABLE;
     if (target &&
         (target->rank != rank || memcmp(target->shape, shape, (size_t)rank * sizeof *shape)))
         return RGL_BAD_TABLE;

@@ -28,7 +28,8 @@ _HALVINGS = 10  # They narrow a step of the scan to 0.01 K at room temperature.
 _VOLUME_JUMP = 1.6
 _FIRST_KNOTS = 5
 _ALLOWED_ERROR = 0.06  # K, along each axis.
-_URGENT_SHARE = 0.5  # A round halves the intervals that are this share as urgent as the worst.
+# A round halves the intervals that are this share as urgent as the worst; or, short of room, that.
+_URGENT_SHARES = (0.5, 0.99)
 _LEAST_DEW_WEIGHT = 0.01  # A narrower interval counts as this share of its axis.
 _NARROWEST = (1e-3, 1e-10, 1e-10)  # Intervals of ln p and of the shares that are not halved again.
 _MOST_KNOTS = 25_000  # Of the whole grid, for an analytic model.
@@ -176,16 +177,17 @@ def _urgencies(searches: _Side, axes: list[Floats], k: int) -> Floats:
 def _halve(searches: _Side, axes: list[Floats]) -> bool:
     """Halve the most urgent intervals, if the grid has room for them. Return whether it had."""
     urgencies = [_urgencies(searches, axes, k) for k in range(len(axes))]
-    least = _URGENT_SHARE * max(map(np.max, urgencies))
-    finer = [
-        np.sort(np.append(axis, ((axis[:-1] + axis[1:]) / 2)[urgency > least]))
-        for axis, urgency in zip(axes, urgencies, strict=True)
-    ]
+    worst = max(map(np.max, urgencies))
     most = _MOST_SPLIT_KNOTS if searches.splits(axes) else _MOST_KNOTS
-    if not least or math.prod(map(len, finer)) * searches.engine.traits.cost_per_state > most:
-        return False
-    axes[:] = finer
-    return True
+    for share in _URGENT_SHARES:
+        finer = [
+            np.sort(np.append(axis, ((axis[:-1] + axis[1:]) / 2)[urgency > share * worst]))
+            for axis, urgency in zip(axes, urgencies, strict=True)
+        ]
+        if worst and math.prod(map(len, finer)) * searches.engine.traits.cost_per_state <= most:
+            axes[:] = finer
+            return True
+    return False
 
 
 def _per_box(values: Floats, axes: list[int]) -> Floats:
