@@ -96,26 +96,29 @@ class _Side:
         """The depths at which nothing is cut off, and all."""
         return np.sort(self.side * np.array(self.T))
 
-    def on(self, axes: list[Floats]) -> _Found:
-        """`axes` are ln p and the shares."""
+    def on(self, axes: list[Floats], dry_from: Floats | float = np.inf) -> _Found:
+        """`axes` are ln p and the shares. No search need start above `dry_from`, in K."""
         keys = list(product(*(axis.tolist() for axis in axes)))
-        if new := [key for key in keys if key not in self._known]:
-            self._known |= dict(zip(new, self._search(np.array(new).T).T.tolist(), strict=True))
+        if new := [k for k, key in enumerate(keys) if key not in self._known]:
+            places = [keys[k] for k in new]
+            hottest = np.broadcast_to(np.ravel(dry_from), len(keys))[new]
+            searched = self._search(np.array(places).T, hottest)
+            self._known |= dict(zip(places, searched.T.tolist(), strict=True))
         found = np.array([self._known[key] for key in keys]).T
         return _Found(*found.reshape(2, *map(len, axes)))
 
-    def _search(self, places: Floats) -> Floats:
+    def _search(self, places: Floats, hottest: Floats) -> Floats:
         wide = np.array(self.T) * (1 / _OVERSHOOT, _OVERSHOOT)
         end, start = np.clip(wide, *self.engine.limits[:2])[:: self.side]
         if self.side == 1 and not self.engine.fluid.phase:
             start = min(start, max(self.engine.T_clear * _OVERSHOOT, end))
-        ends = np.outer([start, end], np.ones(places.shape[1]))
-        points = np.vstack([np.exp(places[0]), ends, places[1:]])
+        starts = np.minimum(start, hottest)
+        points = np.vstack([np.exp(places[0]), starts, np.full(starts.size, end), places[1:]])
         order = np.lexsort(places[1:])  # Some models take long to change their composition.
         T, status = np.empty((2, order.size))
         T[order], status[order] = self.workers.map("boundary", search, points[:, order])
         nothing, everything = wide[:: self.side]
-        T = np.where(status == Status.OK, nothing, np.where(T == start, everything, T))
+        T = np.where(status == Status.OK, nothing, np.where(T == starts, everything, T))
         return np.array([self.side * T, status])
 
     def splits(self, axes: list[Floats]) -> bool:
@@ -149,8 +152,13 @@ def find_boundary(
 
 def _middles(searches: _Side, axes: list[Floats], k: int) -> tuple[_Found, Floats]:
     """Return the boundary in the middle of each interval of axis k, and its excess over a line."""
-    middles = searches.on([*axes[:k], (axes[k][:-1] + axes[k][1:]) / 2, *axes[k + 1 :]])
-    before, after = _both_ends(searches.on(axes).depth, k)
+    found = searches.on(axes)
+    before, after = _both_ends(found.depth, k)
+    # A dew point lies between those on either side, which saves most of the search.
+    is_dew = searches.side == 1 and np.isin(found.status, (Status.OK, Status.BELOW_DEW_POINT)).all()
+    dry_from = np.maximum(before, after) * _OVERSHOOT if is_dew else np.inf
+    halfway = (axes[k][:-1] + axes[k][1:]) / 2
+    middles = searches.on([*axes[:k], halfway, *axes[k + 1 :]], dry_from)
     nothing, everything = searches.ends
     all_three = np.array([before, middles.depth, after])
     matters = (all_three.max(axis=0) > nothing) & (all_three.min(axis=0) < everything)
