@@ -38,7 +38,9 @@ def test_the_wheel_runs_the_main_job(tmp_path):
         source,
         ignore=shutil.ignore_patterns(".*", "build", "*.so", "*.egg-info", "__pycache__"),
     )
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, source)
+    build = (sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, source)
+    # Inlining takes most of the compiler's time, and the installed kernel has had it.
+    run(*build, env=os.environ | {"CFLAGS": "-U__OPTIMIZE__ -fno-inline"})
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
     work.mkdir()

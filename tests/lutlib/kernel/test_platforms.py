@@ -22,10 +22,11 @@ FLAGS = ("-std=c99", "-O2", "-ffp-contract=fast", "-fno-math-errno", *STRICT, f"
 ARM, WINDOWS = "aarch64-linux-gnu", "x86_64-w64-mingw32"
 
 
-def compile_kernel(*compiler):
+def compile_kernel(*compiler, optimised="rgl_*.c"):
     """Return the object files, which go into the present folder."""
     need(compiler[0])
-    run(*compiler, *FLAGS, "-c", *KERNEL.glob("rgl_*.c"))
+    for source in KERNEL.glob("rgl_*.c"):
+        run(*compiler, *FLAGS, *(() if source.match(optimised) else ("-O0",)), "-c", source)
     return list(Path().glob("rgl_*.o"))
 
 
@@ -64,7 +65,8 @@ def test_arm_takes_neon_and_gives_the_answers_of_this_machine(cli):
 
 def test_mingw_takes_avx2_and_asks_no_alignment_of_the_stack(cli):
     compiler = (f"{WINDOWS}-gcc",)
-    program = link(cli, compiler, compile_kernel(*compiler), "caller.c", FIXTURE, "caller.exe")
+    objects = compile_kernel(*compiler, optimised="*_avx2.c")
+    program = link(cli, compiler, objects, "caller.c", FIXTURE, "caller.exe")
     code = run(f"{WINDOWS}-objdump", "-d", program)
     assert len(re.findall(r"vfmadd\w+pd.*%ymm", code)) > 1000
     assert not re.findall(r"vmov(?:ap[sd]|dqa)\s.*(?:%ymm.*\(|\(.*%ymm)", code)

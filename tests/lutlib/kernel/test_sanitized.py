@@ -27,6 +27,7 @@ pytestmark = pytest.mark.slow
 SANITIZERS = (
     "-g1",
     "-Og",  # -O1 compiles the instrumented vector code slowly, and -O0 runs it slowly.
+    "-U__OPTIMIZE__",  # Nor need it be inlined.
     "-fsanitize=address,undefined,float-cast-overflow",
     "-fno-sanitize-recover=all",
 )
