@@ -7,7 +7,9 @@ import tempfile
 import time
 import warnings
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import cantera
@@ -47,9 +49,9 @@ def look_up(table: lutlib.Table, states: dict[str, Any], request: Any) -> Any:
 
 
 def cantera_loops(table: lutlib.Table, states: dict[str, Floats]) -> dict[str, Any]:
-    """Return loops that set frozen states of an ideal gas of just these species, and read nothing.
+    """Return loops over frozen states of an ideal gas of just these species.
 
-    The last one is the same loop without Cantera.
+    Their keys are a pair, "set" or "read", and "Cantera" or "bare": the same loop without Cantera.
     """
     layers, names = data_of(table).layers, list(table.config["fluid"]["composition"])
     assert layers is not None
@@ -64,15 +66,26 @@ def cantera_loops(table: lutlib.Table, states: dict[str, Floats]) -> dict[str, A
         by_T.append((T, p, gas.Y))
         by_h.append((gas.h, p, gas.Y))
 
-    def loop(target: Any, name: str, settings: list[Any]) -> None:
-        for setting in settings:
-            setattr(target, name, setting)
+    bare = SimpleNamespace(density=0.0, s=0.0, u=0.0, h=0.0, T=0.0)
+    ways = {"(p, T)": ("TPY", by_T, "h"), "(p, h)": ("HPY", by_h, "T")}
+    loops = {}
+    for pair, (name, settings, fourth) in ways.items():
+        outputs = attrgetter("density", "s", "u", fourth)
+        for side, target in (("Cantera", gas), ("bare", bare)):
+            loops[f"{pair} set {side}"] = partial(set_states, target, name, settings)
+            loops[f"{pair} read {side}"] = partial(read_states, target, name, settings, outputs)
+    return loops
 
-    return {
-        "(p, T)": partial(loop, gas, "TPY", by_T),
-        "(p, h)": partial(loop, gas, "HPY", by_h),
-        "loop": partial(loop, lutlib.State(), "TPY", by_T),
-    }
+
+def set_states(target: Any, name: str, settings: list[Any]) -> None:
+    for setting in settings:
+        setattr(target, name, setting)
+
+
+def read_states(target: Any, name: str, settings: list[Any], outputs: Any) -> None:
+    for setting in settings:
+        setattr(target, name, setting)
+        outputs(target)
 
 
 def measure(name: str, folder: Path) -> None:
@@ -88,13 +101,14 @@ def measure(name: str, folder: Path) -> None:
         calls[label] = look_up(table, states, request)
         calls[f"fixed {label}"] = look_up(fixed, fixed_states, request)
     best = race(calls)
-    print(f"{'':<28}{'ns':>7}{'fixed':>7}{'ratio':>7}{'Cantera':>9}{'times ours':>12}")
+    print(f"{'':<28}{'ns':>7}{'fixed':>7}{'ratio':>7}   Cantera over ours: with outputs, without")
     for label in REQUESTS:
         ours, plain = (best[key] / states["p"].size * 1e9 for key in (label, f"fixed {label}"))
         line = f"{label:<28}{ours:7.1f}{plain:7.1f}{ours / plain:7.1f}"
         if (pair := label.removesuffix(", four outputs")) != label:
-            peer = (best[pair] - best["loop"]) / CANTERA_STATES * 1e9
-            line += f"{peer:9.0f}{peer / ours:12.1f}"
+            for work in ("read", "set"):
+                seconds = best[f"{pair} {work} Cantera"] - best[f"{pair} {work} bare"]
+                line += f"{seconds / CANTERA_STATES * 1e9 / ours:21.1f}"
         print(line)
 
 
