@@ -1,7 +1,5 @@
 """The keys of a config, and the checks that need no engine. Values come out in SI units."""
 
-import keyword
-import re
 from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
@@ -19,21 +17,11 @@ from pydantic import (
 )
 
 from lutgen.config.units import to_si
+from lutgen.config.variable_names import name_fault
 from lutlib.fileformat.tabledata import MAX_AXIS_NODES
-from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
-from lutlib.quantities.variables import MOST_VARIABLES, NAME_PATTERN, variable_outputs
+from lutlib.quantities.variables import MOST_VARIABLES
 
 MAX_SPECIES = 100
-
-# What a variable must not be called, since it becomes an argument, an attribute and an option.
-_OTHER_PROPERTIES = (
-    "pressure temperature density enthalpy entropy internal_energy speed_of_sound prandtl "
-    "kinematic_viscosity thermal_diffusivity void_fraction molar_mass status work compositions"
-)
-_ARGUMENTS = (
-    "self outputs threads out_of_range fallback warm_start out "
-    "points decimal basis csv format output tolerance derivative_tolerance variable name help"
-)
 
 
 def _fold(value: object) -> object:
@@ -208,18 +196,6 @@ class Variable(Section):
         return self
 
 
-def _name_fault(name: str, others: list[str]) -> str | None:
-    """Say why a variable cannot have this name, beside these others."""
-    properties = {*PROPERTIES, *ENGINE_ONLY_PROPERTIES, *_OTHER_PROPERTIES.split(), "gas_constant"}
-    if name in properties or name in variable_outputs(others):
-        return "a property already has that name"
-    if name in _ARGUMENTS.split() or keyword.iskeyword(name):
-        return "that name is a word of Python, or an option of a call or a command"
-    if not re.fullmatch(NAME_PATTERN, name):
-        return "a name is a letter, and then up to 30 letters, digits or _"
-    return None
-
-
 class Fluid(Section):
     description: str | None = Field(default=None, max_length=2000)
     eos: Annotated[
@@ -256,7 +232,7 @@ class Fluid(Section):
         if len(names) > MOST_VARIABLES:
             raise ValueError(f"there may be {MOST_VARIABLES} at most, not {', '.join(names)}")
         for name in names:
-            if fault := _name_fault(name, [other for other in names if other != name]):
+            if fault := name_fault(name, [other for other in names if other != name]):
                 raise ValueError(f"a variable cannot be called {name!r}: {fault}")
         return variables or None
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from lutgen._errors import ConfigError
 from lutgen.config.schema import Fluid, Variable
-from lutgen.fluids.composition import molar_mass_of, stream_of
+from lutgen.fluids.amounts import molar_mass_of
 from lutgen.fluids.coolprop_names import coolprop_species
+from lutgen.fluids.streams import stream_of
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.variables import MOST_VARIABLES, Variables, corner_weights
 
