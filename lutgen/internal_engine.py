@@ -55,9 +55,8 @@ class InternalEngine(Engine):
 
     def __init__(self, fluid: Fluid, residual: ResidualFunction | None = None) -> None:
         if fluid.variables:
-            raise ConfigError(
-                f"this needs a fluid of one composition, but {' and '.join(fluid.variables)} varies"
-            )
+            names = " and ".join(fluid.variables)
+            raise ConfigError(f"this needs a fluid of one composition, but it varies with {names}")
         super().__init__(fluid, residual)
         model, solver = self._model, self._solver
         self.fluid, self.traits, self.limits = self._fluid, model.traits, solver.limits
