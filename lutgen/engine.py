@@ -10,7 +10,7 @@ from lutgen.config.schema import Fluid
 from lutgen.equilibrium.referencestate import zero_shift
 from lutgen.equilibrium.solver import Solver, solve_unshifted
 from lutgen.fluids.composition import resolve_fluid
-from lutgen.models.core import Core
+from lutgen.models.core import BLOCK, Core
 from lutgen.models.factory import make_model
 from lutgen.models.helmholtz import ResidualFunction
 from lutgen.models.properties import available_properties, properties_of
@@ -18,8 +18,6 @@ from lutlib.numerics.arrays import Floats
 from lutlib.quantities.status import Phase, Status
 from lutlib.query.request import Columns, Inputs, Query, as_floats, input_pair
 from lutlib.query.source import Source
-
-_BLOCK = 16384  # States evaluated together; their temporaries then stay in the cache.
 
 
 @dataclass(frozen=True)
@@ -116,8 +114,8 @@ class Engine(Source):
         columns: Columns = {name: np.full(first.size, np.nan) for name in query.outputs}
         status = columns["status"] = np.empty(first.size, dtype=np.int8)
         clamp = query.out_of_range == "clamp"
-        for start in range(0, first.size, _BLOCK):
-            block = slice(start, start + _BLOCK)
+        for start in range(0, first.size, BLOCK):
+            block = slice(start, start + BLOCK)
             core = self._solver.solve(query.pair, first[block], second[block], clamp)
             answered = core.status < Status.OUT_OF_RANGE
             held = core[answered]

@@ -121,8 +121,7 @@ class InternalVariableEngine(VariableEngine):
         flash, x = self._varying.flash, self._varying.fractions(shares)
         core = flash.on_branch(p, T, x, liquid)
         core[held] = flash.at(p[held], T[held], x[held])
-        is_stable = (core.v_p_isentropic < 0) & (core.get("cv") > 0) & (core.T_h > 0)
-        core.refuse(~is_stable, Status.UNSTABLE)
+        core.refuse(~core.is_stable, Status.UNSTABLE)
         return core
 
     def properties(self, core: Core, shares: Floats, names: tuple[str, ...]) -> dict[str, Floats]:

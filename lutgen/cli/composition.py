@@ -17,7 +17,8 @@ def typed_variables(options: Namespace, names: Collection[str]) -> dict[str, str
         for key, text in vars(options).items()
         if key.startswith(VARIABLE_PREFIX) and text is not None
     }
-    for name in typed.keys() - names:
+    if unknown := [name for name in typed if name not in names]:
+        name = unknown[0]
         held = f"the variables are {' and '.join(names)}" if names else "the fluid has no variables"
         known = [*names, *(key for key in vars(options) if not key.startswith(VARIABLE_PREFIX))]
         raise ConfigError(f"unrecognized arguments: --{name}; {held}{suggestion(name, known)}")
@@ -36,6 +37,7 @@ def table_at(table: Table, typed: dict[str, str]) -> Table:
     """Return the table of the one composition that was typed."""
     require_all(typed, dict(table.variables))
     values = {name: parse_values(name, text) for name, text in typed.items()}
-    for name in (name for name, each in values.items() if each.size != 1):
-        raise ConfigError(f"--{name} takes one value here, not {typed[name]}")
+    for name, each in values.items():
+        if each.size != 1:
+            raise ConfigError(f"--{name} takes one value here, not {typed[name]}")
     return table.at(**{name: float(each[0]) for name, each in values.items()})

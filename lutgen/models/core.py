@@ -12,6 +12,7 @@ from lutlib.numerics.arrays import Floats, Mask
 from lutlib.quantities.status import Status
 
 CORE_ROWS = 12
+BLOCK = 16384  # States evaluated together; their temporaries then stay in the cache.
 
 
 class StateJets(NamedTuple):
@@ -113,6 +114,11 @@ class Core:
     @property
     def T_p_isentropic(self) -> Floats:
         return self.T_p + self.v * self.T_h
+
+    @property
+    def is_stable(self) -> Mask:
+        """Whether c^2, cv and cp are positive, as they are in a metastable phase too."""
+        return (self.v_p_isentropic < 0) & (self.get("cv") > 0) & (self.T_h > 0)
 
     def flag(self, where: Mask, status: Status) -> None:
         """Give a status to those of the states `where` that have none yet."""

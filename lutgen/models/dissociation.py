@@ -36,11 +36,13 @@ class Product(NamedTuple):
         return self.factor * math.prod(powers)
 
 
+_H2 = Product(1075.5, {"H2O": 1, "O2": -0.5}, -0.5, -30283.3)
 PRODUCTS = {
     "CO": Product(20413.2, {"CO2": 1, "O2": -0.5}, -0.5, -33086.5),
-    "H2": Product(1075.5, {"H2O": 1, "O2": -0.5}, -0.5, -30283.3),
+    "H2": _H2,
     "OH": Product(165.95, {"H2O": 0.5, "O2": 0.25}, -0.25, -19526.8),
-    "H": Product(1491.75 * 1075.5**0.5, {"H2O": 0.5, "O2": -0.25}, -0.75, -27488.0 - 30283.3 / 2),
+    # The source gives H by the root of U of H2.
+    "H": Product(1491.75 * _H2.factor**0.5, {"H2O": 0.5, "O2": -0.25}, -0.75, -27488.0 + _H2.B / 2),
     "O": Product(3235.34, {"O2": 0.5}, -0.5, -30807.8),
     "NO": Product(4.5542, {"N2": 0.5, "O2": 0.5}, 0.0, -10973.6),
 }

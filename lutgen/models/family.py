@@ -1,5 +1,6 @@
 """The models of a fluid whose composition differs from state to state."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
@@ -159,7 +160,7 @@ class _MemberOnArrays(Member):
 class _OnArrays(Family):
     """The cubics and the ideal gas take a composition for each state at little cost."""
 
-    compositions_at_once = 2**31
+    compositions_at_once = sys.maxsize
 
     @cached_property
     def _ideal(self) -> IdealGas:

@@ -47,13 +47,17 @@ typedef struct {
     double direction; /* 1 if the other input rises from zone to zone, else -1 */
 } rgl_seeds;
 
+#define RGL_CORNERS 4
+#define RGL_BOUNDARY_AXES 3 /* p and both shares */
 #define RGL_PROFILE_POINTS 9
 
 /* First guesses for a table with variables: H, E and S of each corner's parcel along one isobar.
  * S lacks the entropy of mixing. */
 typedef struct {
     double p, log_p, T[RGL_PROFILE_POINTS];
-    double H[RGL_PROFILE_POINTS][4], E[RGL_PROFILE_POINTS][4], S[RGL_PROFILE_POINTS][4];
+    double H[RGL_PROFILE_POINTS][RGL_CORNERS];
+    double E[RGL_PROFILE_POINTS][RGL_CORNERS];
+    double S[RGL_PROFILE_POINTS][RGL_CORNERS];
 } rgl_profile;
 
 /* The polynomials that weight some layers. */
@@ -66,10 +70,10 @@ typedef struct {
 
 /* What opening a table with variables derives; see rgl_layers.h. */
 typedef struct {
-    double R[4]; /* of each corner's parcel, in J/K */
+    double R[RGL_CORNERS]; /* of each corner's parcel, in J/K */
     rgl_basis potential, surfaces;
     double clear_from, clear_to; /* between these T, no state is beyond the boundary */
-    rgl_axis boundary[3];
+    rgl_axis boundary[RGL_BOUNDARY_AXES];
     rgl_profile profile;
 } rgl_layer_index;
 

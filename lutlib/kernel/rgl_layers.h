@@ -11,7 +11,6 @@
 #define RGL_MAX_GROUPS 128
 #define RGL_MAX_ROOT_POWER 8 /* in quarters */
 #define RGL_NAME_LENGTH 32
-#define RGL_CORNERS 4
 #define RGL_VERTICES 8 /* of a box of the boundary */
 #define RGL_LAYERED_SURFACES 3
 

@@ -1,8 +1,6 @@
 /* Check the layers of a table with composition variables, and find its boundary. */
 #include "rgl_layers.h"
 
-#define BOUNDARY_AXES 3 /* p and both shares */
-
 static const double *boundary_knots(const rgl_layers_2 *layers, int axis) {
     return axis == 0   ? layers->boundary_p
            : axis == 1 ? layers->boundary_first
@@ -15,7 +13,8 @@ static size_t box_count(const rgl_layers_2 *layers) {
 
 int rgl_check_layer_sizes(const rgl_layers_2 *layers) {
     double boxes = 1;
-    for (int axis = 0; axis < BOUNDARY_AXES; axis++) boxes *= (double)layers->boundary_steps[axis];
+    for (int axis = 0; axis < RGL_BOUNDARY_AXES; axis++)
+        boxes *= (double)layers->boundary_steps[axis];
     if (layers->variable_count > RGL_MAX_VARIABLES || layers->group_count > RGL_MAX_GROUPS ||
         layers->polynomial_count > RGL_MAX_LAYERS ||
         layers->root_count > RGL_MAX_LAYERS - layers->polynomial_count ||
@@ -43,7 +42,7 @@ static int are_variables_sound(const rgl_layers_2 *layers) {
 }
 
 static int is_boundary_sound(const rgl_data_1 *data, const rgl_layers_2 *layers) {
-    for (int axis = 0; axis < BOUNDARY_AXES; axis++) {
+    for (int axis = 0; axis < RGL_BOUNDARY_AXES; axis++) {
         const double *knots = boundary_knots(layers, axis);
         const size_t steps = layers->boundary_steps[axis];
         if (!rgl_rises(knots, steps + 1) || knots[0] != (axis ? 0 : data->x[0]) ||
@@ -97,7 +96,7 @@ int rgl_index_layers(rgl_table *table) {
     }
     rgl_make_profile(table);
     int status = RGL_OK;
-    for (int axis = 0; status == RGL_OK && axis < BOUNDARY_AXES; axis++)
+    for (int axis = 0; status == RGL_OK && axis < RGL_BOUNDARY_AXES; axis++)
         status = rgl_make_axis(&index->boundary[axis], boundary_knots(layers, axis),
                                layers->boundary_steps[axis] + 1, axis == 0);
     return status;
@@ -105,7 +104,7 @@ int rgl_index_layers(rgl_table *table) {
 
 static double between(double start, double end, double way) { return start + way * (end - start); }
 
-static double within_box(const float *vertices, const double way[BOUNDARY_AXES]) {
+static double within_box(const float *vertices, const double way[RGL_BOUNDARY_AXES]) {
     double face[4];
     for (int k = 0; k < 4; k++) face[k] = between(vertices[k], vertices[4 + k], way[0]);
     return between(between(face[0], face[2], way[1]), between(face[1], face[3], way[1]), way[2]);
@@ -116,8 +115,8 @@ rgl_span rgl_one_phase_span(const rgl_table *table, double p, const double share
     const rgl_axis *axes = table->layer_index.boundary;
     size_t box = rgl_interval_of(&axes[0], rgl_x_bin(&axes[0], p), p);
     const double *knots = layers->boundary_p + box;
-    double way[BOUNDARY_AXES] = {log(p / knots[0]) / log(knots[1] / knots[0])};
-    for (int axis = 1; axis < BOUNDARY_AXES; axis++) {
+    double way[RGL_BOUNDARY_AXES] = {log(p / knots[0]) / log(knots[1] / knots[0])};
+    for (int axis = 1; axis < RGL_BOUNDARY_AXES; axis++) {
         const double share = rgl_clamp(shares[axis - 1], 0, 1);
         const size_t k = rgl_interval_of(&axes[axis], rgl_y_bin(&axes[axis], share), share);
         way[axis] = (share - axes[axis].intervals[k].start) * axes[axis].intervals[k].inverse_width;

@@ -125,7 +125,8 @@ static int read_layer_header(loader *l) {
     const size_t roots = v->root_count = dimension(l->file, "root_layer");
     const size_t surfaces = v->surface_layer_count = dimension(l->file, "surface_layer");
     size_t *n = v->boundary_steps;
-    for (int axis = 0; axis < 3; axis++) n[axis] = dimension(l->file, step_names[axis]);
+    for (int axis = 0; axis < RGL_BOUNDARY_AXES; axis++)
+        n[axis] = dimension(l->file, step_names[axis]);
     const size_t f8 = sizeof(double), f4 = sizeof(float);
     const array arrays[ARRAY_COUNT - FIXED_ARRAYS] = {
         {"variable_names", 2, {variables, RGL_NAME_LENGTH}, 1, NULL, 0},

@@ -140,7 +140,8 @@ const rgl_data_1 *rgl_data_of(const rgl_table *table) { return table ? &table->d
 void rgl_close(rgl_table *table) {
     if (!table) return;
     rgl_free_axis(&table->x), rgl_free_axis(&table->y);
-    for (int axis = 0; axis < 3; axis++) rgl_free_axis(&table->layer_index.boundary[axis]);
+    for (int axis = 0; axis < RGL_BOUNDARY_AXES; axis++)
+        rgl_free_axis(&table->layer_index.boundary[axis]);
     rgl_free_outline(&table->outline);
     for (int pair = 0; pair < RGL_P_QUALITY; pair++) rgl_free_seeds(&table->seeds[pair]);
     free(table->storage);

@@ -32,6 +32,7 @@ static void kernel_dealloc(PyObject *object) {
     Py_DECREF(type);
 }
 
+/* `n` are the sizes of rgl_layers_2, and `a` its arrays, each in the struct's order. */
 static rgl_layers_2 layers_of(const Py_ssize_t n[8], const Py_buffer *a) {
     const size_t sizes[] = {(size_t)n[0], (size_t)n[1], (size_t)n[2], (size_t)n[3], (size_t)n[4]};
     return (rgl_layers_2){sizes[0],  sizes[1],  sizes[2],
@@ -57,13 +58,14 @@ static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywor
                           &e.seam, &PyTuple_Type, &arrays, &n[0], &n[1], &n[2], &n[3], &n[4], &n[5],
                           &n[6], &n[7], &PyType_Type, &state_type, &PyDict_Type, &codes))
         return NULL;
+    const int has_layers = n[0] > 0; /* the count of variables */
     Kernel *self = (Kernel *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     self->state_type = Py_NewRef(state_type), self->codes = Py_NewRef(codes);
     int sound = (self->all_outputs = PySequence_Tuple(codes)) &&
                 (self->outputs_key = PyUnicode_InternFromString("outputs")) &&
                 (self->status_key = PyUnicode_InternFromString("status"));
-    for (int k = 0; sound && k < (n[0] ? ARRAY_COUNT : FIXED_ARRAYS); k++) {
+    for (int k = 0; sound && k < (has_layers ? ARRAY_COUNT : FIXED_ARRAYS); k++) {
         PyObject *array = PyTuple_GetItem(arrays, k);
         sound = array && PyObject_GetBuffer(array, &self->arrays[k], PyBUF_SIMPLE) == 0;
     }
@@ -79,7 +81,7 @@ static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywor
         e.lobe_knots = a[9].buf, e.lobe = a[10].buf, e.patch_knots = a[11].buf;
         e.patches = a[12].buf, e.patch_status = a[13].buf;
         const rgl_layers_2 layers = layers_of(n, a + FIXED_ARRAYS);
-        int status = rgl_create(&(rgl_data_2){d, e}, n[0] ? &layers : NULL, &self->table);
+        int status = rgl_create(&(rgl_data_2){d, e}, has_layers ? &layers : NULL, &self->table);
         if (status == RGL_OK) return (PyObject *)self;
         PyErr_SetString(status == RGL_NO_MEMORY ? PyExc_MemoryError : PyExc_ValueError,
                         rgl_status_text(status));

@@ -1,6 +1,7 @@
 """Where ``state(out=...)`` writes: the arrays of an earlier State, checked before any changes."""
 
 from collections.abc import Collection
+from functools import lru_cache
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
@@ -122,8 +123,13 @@ def replace_numbers(out: State, query: Query, columns: Columns) -> None:
     vars(out).update({name: column.item() for name, column in columns.items()})
 
 
+@lru_cache(maxsize=64)
+def _names_in_answers(variables: tuple[str, ...]) -> frozenset[str]:
+    return frozenset([*PROPERTIES, *ENGINE_ONLY_PROPERTIES, *variable_outputs(variables), "status"])
+
+
 def _parts_of_answer(out: State, query: Query) -> Collection[str]:
-    known = {*PROPERTIES, *ENGINE_ONLY_PROPERTIES, *variable_outputs(query.variables), "status"}
+    known = _names_in_answers(query.variables)
     return [name for name in vars(out) if name in known]
 
 

@@ -13,7 +13,7 @@ from lutgen.equilibrium.varying.flash import VaryingFlash
 from lutgen.equilibrium.varying.screen import Screen
 from lutgen.fluids.composition import resolve_fluid
 from lutgen.fluids.recipe import Recipe
-from lutgen.models.core import Core, StateJets
+from lutgen.models.core import BLOCK, Core, StateJets
 from lutgen.models.dissociation import require_excess_oxygen
 from lutgen.models.factory import mole_fractions
 from lutgen.models.family import Family, make_family
@@ -24,7 +24,6 @@ from lutlib.quantities.status import Status
 from lutlib.quantities.variables import corner_weights, is_beyond
 from lutlib.query.request import Inputs
 
-_BLOCK = 16384  # States evaluated together; their temporaries then stay in the cache.
 # The mole fraction that an absent species keeps, so that all its logarithms are finite. Even its
 # square root, in dissociation, is lost in any table's error.
 _TRACE = 1e-24
@@ -89,7 +88,7 @@ class VaryingFluid:
             which = np.unique(np.nan_to_num(values), axis=1, return_inverse=True)[1].ravel() // most
             parts = [order[which == k] for k in range(which.max() + 1)]
         for part in parts:
-            yield from (part[k : k + _BLOCK] for k in range(0, part.size, _BLOCK))
+            yield from (part[k : k + BLOCK] for k in range(0, part.size, BLOCK))
 
     @np.errstate(all="ignore")
     def solve(
@@ -121,8 +120,7 @@ class VaryingFluid:
             found.status[(found.status == Status.OUT_OF_RANGE) & found.exists] = Status.CLAMPED
         if screened:
             self.screen.flag(found, x)
-        is_stable = (found.v_p_isentropic < 0) & (found.get("cv") > 0) & (found.T_h > 0)
-        found.status[(found.status < Status.OUT_OF_RANGE) & ~is_stable] = Status.UNSTABLE
+        found.status[(found.status < Status.OUT_OF_RANGE) & ~found.is_stable] = Status.UNSTABLE
         core[asked] = found
         return core, values
 

@@ -24,6 +24,7 @@ from lutlib.quantities.variables import (
 # Of a variable's range. A difference of second order then has an error near 1e-9 from either cause,
 # its truncation and the rounding of h.
 _STEP = 2e-5
+_FORWARD_DIFFERENCE = (-1.5, 2.0, -0.5)  # The weights of the values at 0, 1 and 2 steps.
 
 
 def available_outputs(fluid: VaryingFluid) -> tuple[str, ...]:
@@ -91,7 +92,7 @@ def _slopes(fluid: VaryingFluid, core: Core, values: Floats, k: int) -> Floats:
     low, high = variables.low[k], variables.high[k]
     step = _STEP * (high - low) * np.where(values[k] < (low + high) / 2, 1.0, -1.0)
     of_states, of_fractions = np.zeros((2, len(core))), np.zeros(())
-    for steps, weight in enumerate((-1.5, 2.0, -0.5)):
+    for steps, weight in enumerate(_FORWARD_DIFFERENCE):
         moved = values + steps * step * (np.arange(len(values)) == k)[:, None]
         shares = variables.shares(moved)
         x = fluid.fractions(shares)
