@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import cloudpickle
 
 from lutgen._errors import ConfigError
-from lutgen.config.load import ConfigSource, load_config
+from lutgen.config.load import ConfigSource
 from lutgen.config.schema import Fluid
 from lutgen.engine import Engine
 from lutgen.equilibrium.flash import BranchSearch
@@ -17,6 +17,7 @@ from lutgen.equilibrium.limits import METASTABLE_SHARE
 from lutgen.equilibrium.mixtures.region import Inside, SplittingRegion
 from lutgen.equilibrium.twophase import TwoPhaseRegion
 from lutgen.equilibrium.walk import walk
+from lutgen.fluids.named_configs import find_config
 from lutgen.models.core import CORE_ROWS, Core
 from lutgen.models.helmholtz import ResidualFunction
 from lutgen.models.model import CriticalPoint
@@ -144,4 +145,4 @@ class InternalEngine(Engine):
 
 
 def load_internal_engine(config: ConfigSource) -> InternalEngine:
-    return InternalEngine(load_config(config).fluid)
+    return InternalEngine(find_config(config).fluid)

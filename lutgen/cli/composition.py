@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Collection
 
 from lutgen._errors import ConfigError
-from lutgen.cli.main import VARIABLE_PREFIX
+from lutgen.cli.options.commands import VARIABLE_PREFIX
 from lutgen.cli.values import parse_values
 from lutlib import Table
 from lutlib.query.messages import suggestion

@@ -1,4 +1,4 @@
-"""Arguments, exit statuses and error lines. Nothing numerical is imported until a command runs."""
+"""Dispatch, exit statuses and error lines. Nothing numerical is imported until a command runs."""
 
 import argparse
 import importlib
@@ -6,32 +6,17 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import NoReturn
 
 from lutgen._errors import ToleranceError
-
-INPUT_NAMES = ("p", "T", "h", "s", "rho", "e", "quality")
-FORMATS = ("rgp", "su2", "moose", "openfoam", "csv", "polynomial", "c", "netcdf")
-VARIABLE_PREFIX = "variable "  # Of the attribute that holds the text of an option such as --far.
+from lutgen.cli.options import diagrams, exports, reports, states, tables
+from lutgen.cli.options.commands import Commands
+from lutgen.cli.options.states import INPUT_NAMES
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"lutgen: {message} (see {self.prog} --help)\n")
-
-
-def _allow_variables(command: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
-    """Take any option that the command lacks for a variable. Only its source can tell."""
-    command.epilog = "A composition variable is an option too, as in --far 0.02."
-    for argument in arguments:
-        if word := re.match(r"--([A-Za-z]\w*)(=|$)", argument):
-            with suppress(argparse.ArgumentError):  # It has that option.
-                destination = VARIABLE_PREFIX + word[1]
-                command.add_argument(
-                    f"--{word[1]}", dest=destination, nargs="?", const="", help=argparse.SUPPRESS
-                )
 
 
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
@@ -41,123 +26,9 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
         epilog="Exit status: 0 done, 1 a tolerance or check was not met, 2 bad input.",
     )
     parser.add_argument("--version", action="store_true", help="print the version")
-    commands = parser.add_subparsers(metavar="COMMAND")
-
-    def command(name: str, module: str, summary: str, subject: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        sub.set_defaults(run=(module, name))
-        if subject:
-            sub.add_argument(subject, type=Path, metavar=subject.upper())
-        return sub
-
-    init = command("init", "tables", "write a shipped config to start from", "")
-    init.add_argument("name", nargs="?", metavar="NAME", help="leave it out to list them")
-    init.add_argument("-o", "--output", type=Path, help="default: NAME.toml")
-
-    build = command("build", "tables", "build a table, measure its error and write it", "config")
-    build.add_argument(
-        "-o", "--output", type=Path, metavar="TABLE.nc", help="default: the config's name"
-    )
-    build.add_argument(
-        "--workers",
-        type=int,
-        metavar="N",
-        help="local processes (default: all cores, or the CPU quota)",
-    )
-    build.add_argument("--scheduler", metavar="ADDRESS", help="a dask.distributed scheduler")
-
-    command("info", "tables", "show a table's fluid, range, errors and integrity", "table")
-
-    report = command("report", "tables", "measure a table against the engine it records", "table")
-    report.add_argument("--json", type=Path, metavar="FILE")
-    report.add_argument("--html", type=Path, metavar="FILE", help="a self-contained page")
-    report.add_argument(
-        "--reference",
-        type=Path,
-        metavar="CONFIG",
-        help="also show the model's error against this engine",
-    )
-
-    props = command("props", "props", "calculate properties from a config or a table", "source")
-    for name in INPUT_NAMES:
-        props.add_argument(
-            f"--{name}",
-            metavar="VALUES",
-            help="a value, a list a,b,c or a range start:stop:step" if name == "p" else None,
-        )
-    props.add_argument("--points", type=Path, metavar="FILE.csv", help="states, one to a row")
-    props.add_argument(
-        "--decimal", choices=(".", ","), help="the decimal mark of --points, if it is ambiguous"
-    )
-    props.add_argument(
-        "--outputs", metavar="NAMES", help='such as rho,c,h[kJ/kg],compositions; or "all"'
-    )
-    props.add_argument(
-        "--basis", type=str.lower, choices=("mass", "molar", "reduced"), default="mass"
-    )
-    props.add_argument(
-        "--out-of-range", type=str.lower, choices=("raise", "nan", "clamp"), default="raise"
-    )
-    props.add_argument("--csv", action="store_true", help="print CSV, with every digit")
-
-    compare = command("compare", "studies", "set equations of state side by side", "config")
-    compare.add_argument(
-        "--eos", metavar="NAMES", help="such as pr,lk (default: all analytic ones)"
-    )
-    compare.add_argument(
-        "--reference", metavar="EOS", help="an equation of state or a config (default: coolprop)"
-    )
-    compare.add_argument("--p", metavar="MIN:MAX", help="default: the config's mesh")
-    compare.add_argument("--T", metavar="MIN:MAX")
-    compare.add_argument("--plot", type=Path, metavar="FILE", help="default: CONFIG-compare.png")
-
-    study = command("study", "studies", "sweep accuracy against speed and size", "config")
-    study.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: CONFIG-study")
-    sweep = study.add_mutually_exclusive_group()
-    sweep.add_argument(
-        "--sizes", metavar="N,N", help="nodes on each axis (default: 8,16,32,64,128,256)"
-    )
-    sweep.add_argument("--tolerances", metavar="X,X", help="refine to each of these instead")
-    study.add_argument("--meshes", metavar="KINDS", help="of pT,ph,rhoe (default: pT,ph)")
-    study.add_argument("--methods", metavar="NAMES", help="default: bicubic,biquintic")
-    study.add_argument(
-        "--target",
-        type=float,
-        metavar="X",
-        help="name the cheapest table within it (default: the config's tolerance)",
-    )
-
-    export = command("export", "exports", "write a table in a solver's format", "table")
-    export.add_argument("--format", type=str.lower, choices=FORMATS, required=True)
-    export.add_argument("-o", "--output", type=Path, metavar="OUT", required=True)
-    export.add_argument(
-        "--tolerance",
-        type=float,
-        default=1e-3,
-        help="under the solver's own interpolation (default: 1e-3)",
-    )
-    export.add_argument(
-        "--derivative-tolerance",
-        type=float,
-        help="for cp, cv, c and transport (default: 10 times --tolerance)",
-    )
-    export.add_argument(
-        "--p", metavar="MIN:MAX", help="a part of the table's range; for polynomial, the one isobar"
-    )
-    export.add_argument("--T", metavar="MIN:MAX")
-    export.add_argument(
-        "--variable",
-        choices=("T", "h"),
-        help="of the polynomials (default: T); h also covers a phase change without glide",
-    )
-    export.add_argument("--name", help="the material's or the C function's name")
-
-    sdk = command("sdk", "kit", "write the C and Fortran sources with their CMake project", "dir")
-    sdk.add_argument(
-        "--openfoam", action="store_true", help="add the OpenFOAM plug-in (GPL-3) and its cases"
-    )
-    for takes_variables in (props, export):
-        _allow_variables(takes_variables, arguments)
+    commands = Commands(parser, arguments)
+    for group in (tables, states, diagrams, reports, exports):
+        group.declare(commands)
     return parser
 
 

@@ -13,7 +13,7 @@ import lutlib
 from lutgen._errors import ConfigError
 from lutgen.cli.basis import FluidUnits, note_on_bare_inputs
 from lutgen.cli.composition import require_all, typed_variables
-from lutgen.cli.main import INPUT_NAMES
+from lutgen.cli.options.states import INPUT_NAMES
 from lutgen.cli.values import MAX_STATES, has_unit, parse_values
 from lutgen.config.points import read_point_columns
 from lutgen.config.units import Conversion

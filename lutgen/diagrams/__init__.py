@@ -1,0 +1,1 @@
+"""Thermodynamic diagrams of an engine or a table."""
