@@ -26,6 +26,7 @@ from lutgen.tables.refinement.stages import refine
 from lutgen.tables.refinement.trial import Trials
 from lutgen.tables.writer import write_table
 from lutlib import ErrorReport, Table, __version__
+from lutlib.accuracy.details import report_with_details
 from lutlib.fileformat.tabledata import TableData, size_fault
 from lutlib.lookup.table import data_of
 from lutlib.quantities.properties import FIRST_ORDER
@@ -115,10 +116,10 @@ def _tabulate_one_composition(
             kind, config.interpolation.method, _recorded(config, engine), interior, workers
         )
         nodes, survey = refine(trials, config)
-        report = survey.report()
+        report = report_with_details(survey)
     return replace(
         data_of(survey.table),
-        error_report=report.to_dict(),
+        error_report=report,
         nodes=node_properties(engine, survey.table, nodes),
     )
 

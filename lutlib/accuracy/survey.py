@@ -41,6 +41,7 @@ class Survey:
         rows: one row for each property, one column for each state.
         refused: p, T and quality of the states that the reference did not answer.
         comparison: the errors of `table` at these states.
+        at_random: where `complete` has put the states that it drew at random.
     """
 
     def __init__(self, table: Table, evaluate: Evaluator, seed: int = 0, threads: int = 1) -> None:
@@ -55,7 +56,7 @@ class Survey:
         self._cells = cells = some(np.flatnonzero(sampling.held_cells(data)), _MOST_CELLS)
         border = some(np.flatnonzero(sampling.border_cells(data)), _MOST_CELLS // 8)
         self._random_shares = random.random((cells.size, 1 + 20_000 // max(cells.size, 1), 2))
-        self._at_random: slice | None = None  # Where `complete` has put the random states.
+        self.at_random: slice | None = None
         chosen = [self._states(border, sampling.lattice(3))]
         chosen += [sampling.band_states(table, random), sampling.critical_states(table)]
         asked = np.hstack([*chosen, *envelope_states(table, random)])
@@ -67,7 +68,7 @@ class Survey:
         """Sample every cell, and then search the worst ones. Only this gives a `report`."""
         at_random = self._states(self._cells, self._random_shares, to_edge=False)
         start = self.rows.shape[1]
-        self._at_random = slice(start, start + at_random.shape[1])
+        self.at_random = slice(start, start + at_random.shape[1])
         asked = np.hstack([at_random, self._states(self._cells, sampling.PEAKS, to_edge=False)])
         rows = self._evaluate(asked)
         self.refused = np.hstack([self.refused, asked[:, np.isnan(rows[0])]])
@@ -112,11 +113,11 @@ class Survey:
 
     def report(self) -> ErrorReport:
         """This asks the reference for more states, so its workers must still be there."""
-        assert self._at_random is not None, "the survey is not complete"
+        assert self.at_random is not None, "the survey is not complete"
         table, values, data = self.table, by_name(self.rows), data_of(self.table)
         places = {key: values[key] for key in ("p", "T", *data.axes)}
         return ErrorReport(
-            **error_statistics(self.comparison, places, self._at_random, tolerances(table)),
+            **error_statistics(self.comparison, places, self.at_random, tolerances(table)),
             max_error_by_inputs=errors_by_inputs(table, self.rows, self._evaluate, self._threads),
             reduced_cells=int(np.count_nonzero(data.cell_flags & CellFlag.REDUCED)),
             rough_transport_cells=int(np.count_nonzero(data.cell_flags & CellFlag.ROUGH_TRANSPORT)),
