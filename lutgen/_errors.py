@@ -8,6 +8,10 @@ class ConfigError(ValueError):
     """A config, or another input of the generator, cannot be used."""
 
 
+class BeyondModelError(ConfigError):
+    """A range reaches beyond what its model holds. Another model may serve."""
+
+
 class ToleranceError(RuntimeError):
     """Refinement stopped before the tolerances held, and no table was written."""
 

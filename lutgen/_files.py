@@ -24,7 +24,8 @@ def check_output(path: Path, *inputs: object, size: int = 0) -> None:
     if path.exists() and not path.is_file():
         raise OSError(errno.EINVAL, "this is not a regular file", str(path))
     for source in inputs:
-        if isinstance(source, str | os.PathLike) and path.exists() and path.samefile(source):
+        is_file = isinstance(source, str | os.PathLike) and os.path.exists(source)
+        if is_file and path.exists() and path.samefile(str(source)):
             raise ConfigError(f"{path} is an input of this command; choose another output")
     folder = path.resolve().parent
     if not folder.is_dir():

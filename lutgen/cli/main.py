@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import re
+import shlex
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -11,7 +12,8 @@ from typing import NoReturn
 from lutgen._errors import ToleranceError
 from lutgen.cli.options import diagrams, exports, reports, states, tables
 from lutgen.cli.options.commands import Commands
-from lutgen.cli.options.states import INPUT_NAMES
+
+_EOS_LINE = re.compile(r"""(?:fluid\.)?\beos = ["']([^"']+)["']""")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,11 +38,7 @@ def _join_negative_values(arguments: Sequence[str]) -> list[str]:
     """Let ``--T -20degC`` through, which argparse would take for two options."""
     joined: list[str] = []
     for argument in arguments:
-        if (
-            joined
-            and joined[-1].removeprefix("--") in INPUT_NAMES
-            and re.match(r"-[\d.]", argument)
-        ):
+        if joined and re.fullmatch(r"--\w[\w-]*", joined[-1]) and re.match(r"-[\d.]", argument):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -78,8 +76,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status = 2
     except (ValueError, MemoryError) as error:
         message, status = str(error) or "out of memory", 2
-    print(f"lutgen: {printable(message)}", file=sys.stderr)
+    print(f"lutgen: {printable(_in_terms_of_options(message, options))}", file=sys.stderr)
     return status
+
+
+def _in_terms_of_options(message: str, options: argparse.Namespace) -> str:
+    """Write `--eos pr` for `eos = "pr"`, unless the model comes from a file of the user's."""
+    subject = getattr(options, "config", None) or getattr(options, "source", None)
+    if "eos" not in options or (not options.eos and subject and os.path.isfile(subject)):
+        return message
+    as_option = _EOS_LINE.sub(lambda line: f"--eos {shlex.quote(line[1])}", message)
+    return as_option.replace("fluid.eos:", "--eos")
 
 
 def printable(text: str) -> str:

@@ -1,170 +1,163 @@
-"""The command props: a calculator on a config or a table."""
+"""The command props: a calculator on a table, a config or a fluid."""
 
-import csv
-import math
 import sys
 from argparse import Namespace
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Mapping
+from itertools import chain
+from typing import Any, NamedTuple
 
-import numpy as np
-
-import lutlib
 from lutgen._errors import ConfigError
-from lutgen.cli.basis import FluidUnits, note_on_bare_inputs
+from lutgen.calculator.basis import FluidUnits, note_on_bare_inputs
+from lutgen.calculator.columns import (
+    DEFAULT_OUTPUTS,
+    Columns,
+    Output,
+    all_combinations,
+    composition_columns,
+    property_columns,
+    splits_a_mixture,
+    status_names,
+    with_inputs_first,
+)
+from lutgen.calculator.spreadsheet import csv_lines, inert
 from lutgen.cli.composition import require_all, typed_variables
 from lutgen.cli.options.states import INPUT_NAMES
-from lutgen.cli.values import MAX_STATES, has_unit, parse_values
-from lutgen.config.points import read_point_columns
-from lutgen.config.units import Conversion
+from lutgen.cli.progress import print_notes
+from lutgen.cli.values import parse_values
+from lutgen.config.points import read_point_list
+from lutgen.config.units import Conversion, forgotten_unit
+from lutgen.config.values import has_unit
+from lutgen.engine import Engine
+from lutgen.fluids.named_configs import find_config
+from lutgen.loading import open_source
+from lutgen.other_models import model_advice
+from lutlib import OutOfRangeError, State, Status, Table
 from lutlib.numerics.arrays import Floats
-from lutlib.quantities.properties import INPUT_PAIRS
 from lutlib.query.request import input_pair
 
-_DEFAULT_OUTPUTS = (
-    "p",
-    "T",
-    "rho",
-    "Z",
-    "e",
-    "h",
-    "s",
-    "cp",
-    "cv",
-    "c",
-    "gamma_pv",
-    "quality",
-    "phase",
-)
+_NARROWEST_COLUMN = 13  # Characters; any number of seven digits fits.
 
 
-def _open(path: Path) -> Any:
-    with path.open("rb") as file:
-        is_table = file.read(4).startswith((b"\x89HDF", b"CDF")) or path.suffix.lower() == ".nc"
-    if is_table:
-        return lutlib.open_table(path)
-    from lutgen.cli.progress import print_notes
-    from lutgen.loading import load_engine
+class _Inputs(NamedTuple):
+    """The pair and the variables in SI units; which had no unit; and a file's other columns."""
 
-    engine = load_engine(path)
-    print_notes(engine.notes)
-    return engine
+    values: dict[str, Floats]
+    bare: list[str]
+    others: list[tuple[str, Any]]
+
+
+def props(options: Namespace) -> int:
+    source = open_source(options.source, options.eos)
+    print_notes(source.notes if isinstance(source, Engine) else ())
+    units = FluidUnits(source)
+    if source.variables and options.basis != "mass":
+        raise ConfigError(f"--basis {options.basis} needs a fluid of one composition")
+    inputs = _inputs(options, source.variables, units.conversion)
+    note = note_on_bare_inputs(inputs.bare, options.basis) or _forgotten_unit("p", inputs)
+    print_notes(filter(None, [note]))
+    asked = _asked_outputs(options.outputs, source)
+    outputs = [each for each in asked if each.name not in ("status", "compositions")]
+    outputs = with_inputs_first(inputs.values, outputs)
+    state = _states(source, inputs, outputs, options)
+    columns = property_columns(state, inputs.values, outputs, units, options.basis)
+    # A script that reads CSV gets the same columns whatever the states are.
+    is_default = not (options.outputs or options.csv)
+    if Output("compositions") in asked or (is_default and splits_a_mixture(source, state)):
+        columns |= composition_columns(source, inputs.values, options.out_of_range)
+    if options.csv or state.status.any():
+        columns["status"] = state.status if options.csv else status_names(state)
+    for heading, cells in inputs.others:  # Last, so that no other column moves.
+        while heading in columns:
+            heading = f"given {heading}"
+        columns[heading] = cells
+    sys.stdout.writelines(csv_lines(columns) if options.csv else _aligned_lines(columns))
+    return 0
 
 
 def _inputs(
-    options: Namespace, variables: dict[str, tuple[float, float]], convert: Conversion
-) -> tuple[dict[str, Floats], list[str]]:
-    """Return the pair and the variables in SI units, and the pair's names that had no unit."""
+    options: Namespace, variables: Mapping[str, tuple[float, float]], convert: Conversion
+) -> _Inputs:
     typed = {name: getattr(options, name) for name in INPUT_NAMES if getattr(options, name)}
     of_variables = typed_variables(options, variables)
+    others: list[tuple[str, Any]] = []
     if options.points:
         if typed:
             raise ConfigError("give either --points or values, not both")
         in_file = [name for name in variables if name not in of_variables]
-        columns, bare = read_point_columns(options.points, options.decimal, convert, in_file)
-        pair = next(pair for pair in INPUT_PAIRS if set(pair) <= set(columns))
-        if unused := columns.keys() - {*pair, *variables}:
-            shown = ", ".join(name for name in columns if name in (*pair, *unused))
-            print(f"note: of {shown}, the inputs are {' and '.join(pair)}", file=sys.stderr)
-        factors = [{name: columns[name] for name in (*pair, *in_file) if name in columns}]
-        bare = [name for name in pair if name in bare]
+        points = read_point_list(options.points, options.decimal, convert, in_file)
+        pair, bare, others = points.pair, points.bare, points.others
+        if unused := points.values.keys() - {*pair, *variables}:
+            shown = ", ".join(name for name in points.values if name in (*pair, *unused))
+            print_notes([f"of {shown}, the inputs are {' and '.join(pair)}"])
+        factors = [{name: points.values[name] for name in points.values.keys() - unused}]
     else:
-        pair = input_pair(typed)
+        pair = _typed_pair(typed)
         factors = [{name: parse_values(name, typed[name], convert)} for name in pair]
         bare = [name for name in pair if not has_unit(typed[name])]
     factors += [{name: parse_values(name, text, convert)} for name, text in of_variables.items()]
-    inputs = _all_combinations(factors)
-    require_all(inputs, variables)
-    return {name: inputs[name] for name in (*pair, *variables)}, bare
+    values = all_combinations(factors)
+    require_all(values, dict(variables))
+    count = len(values[pair[0]])
+    others = [(heading, cells.repeat(count // len(cells))) for heading, cells in others]
+    return _Inputs({name: values[name] for name in (*pair, *variables)}, bare, others)
 
 
-def _all_combinations(factors: list[dict[str, Floats]]) -> dict[str, Floats]:
-    """Each factor has columns of one length. The first changes slowest."""
-    sizes = [len(next(iter(factor.values()))) for factor in factors]
-    if len(factors) > 1 and math.prod(sizes) > MAX_STATES:
-        shape = " x ".join(f"{size:,}" for size in sizes)
-        raise ConfigError(f"{shape} states pass the limit of {MAX_STATES:,}")
-    rows = np.indices(sizes).reshape(len(sizes), -1)
-    pairs = zip(factors, rows, strict=True)
-    return {name: values[row] for factor, row in pairs for name, values in factor.items()}
-
-
-def _splits_a_mixture(source: Any, phase: Floats) -> bool:
-    """Whether an engine of several species has found two phases."""
-    is_mixture = not isinstance(source, lutlib.Table) and len(source.composition) > 1
-    return is_mixture and bool((phase == lutlib.Phase.TWO_PHASE).any())
-
-
-def _compositions(engine: Any, inputs: dict[str, Floats], out_of_range: str) -> dict[str, Floats]:
-    """Return a column of mole fractions for each species in each phase."""
-    found = engine.compositions(**inputs, out_of_range=out_of_range)
-    return {
-        f"{phase} {species} [mol mol-1]": fractions
-        for phase in ("liquid", "vapor")
-        for species, fractions in getattr(found, phase).items()
-    }
-
-
-def props(options: Namespace) -> int:
-    source = _open(options.source)
-    fluid_units = FluidUnits(source)
-    if source.variables and options.basis != "mass":
-        raise ConfigError(f"--basis {options.basis} needs a fluid of one composition")
-    inputs, bare = _inputs(options, source.variables, fluid_units.conversion)
-    if note := note_on_bare_inputs(bare, options.basis):
-        print(f"note: {note}", file=sys.stderr)
-    wanted = options.outputs or ",".join(_DEFAULT_OUTPUTS)
-    wanted = ",".join(source.outputs) if wanted.lower() == "all" else wanted
-    units = {}
-    for item in wanted.split(","):
-        name, _, unit = item.partition("[")
-        units[name.strip()] = unit.rstrip("] ")
-    units = dict.fromkeys(inputs, "") | units
-    units.pop("status", None)
-    with_compositions = units.pop("compositions", None) is not None
-    if with_compositions and isinstance(source, lutlib.Table):
-        raise ConfigError("a table holds no compositions of the phases; give its config instead")
-    state = source.state(**inputs, outputs=tuple(units), out_of_range=options.out_of_range)
-    columns: dict[str, Any] = {}
-    for name, unit in units.items():
-        values = getattr(state, name)
-        if name in inputs:
-            values = np.where(np.isnan(values), inputs[name], values)
-        if name == "phase":
-            columns[name] = [lutlib.Phase(code).name.lower() for code in values]
-            continue
-        if unit:
-            scale, offset = fluid_units.conversion(unit, name)
-            values = (values - offset) / scale
-        else:
-            unit, values = fluid_units.on_basis(name, values, options.basis)
-        columns[name if unit == "1" else f"{name} [{unit}]"] = values
-    # A script that reads CSV gets the same columns whatever the states are.
-    is_default = not (options.outputs or options.csv)
-    if with_compositions or (is_default and _splits_a_mixture(source, state.phase)):
-        columns |= _compositions(source, inputs, options.out_of_range)
-    if options.csv or state.status.any():
-        columns["status"] = (
-            state.status
-            if options.csv
-            else [lutlib.Status(code).name.lower() for code in state.status]
+def _typed_pair(typed: dict[str, str]) -> tuple[str, str]:
+    if len(typed) < 2:
+        raise ConfigError(
+            "give two inputs, as in --p 1bar --T 300, or a file of them with --points"
         )
-    _print(columns, options.csv)
-    return 0
+    return input_pair(typed)
 
 
-def _print(columns: dict[str, Any], as_csv: bool) -> None:
+def _forgotten_unit(name: str, inputs: _Inputs) -> str | None:
+    if name not in inputs.bare:
+        return None
+    return forgotten_unit(name, inputs.values[name].min(), inputs.values[name].max())
+
+
+def _asked_outputs(text: str | None, source: Table | Engine) -> list[Output]:
+    """Read "rho,h[kJ/kg]", or "all"."""
+    if not text or text.lower() == "all":
+        return list(map(Output, source.outputs if text else DEFAULT_OUTPUTS))
+    parts = (item.partition("[") for item in text.split(","))
+    return [Output(name.strip(), unit.rstrip("] ")) for name, _, unit in parts]
+
+
+def _states(
+    source: Table | Engine, inputs: _Inputs, outputs: list[Output], options: Namespace
+) -> State:
+    request: dict[str, Any] = {"outputs": [each.short_name for each in outputs], **inputs.values}
+    try:
+        return source.state(**request, out_of_range=options.out_of_range)
+    except OutOfRangeError as error:
+        if hint := _forgotten_unit("T", inputs):
+            raise ConfigError(f"{error}. {hint}") from None
+        if error.status != Status.OUT_OF_RANGE or isinstance(source, Table):
+            raise
+        fluid = find_config(options.source, options.eos).fluid
+        failed = source.state(**request, out_of_range="nan").status == Status.OUT_OF_RANGE
+        lacking = {name: values[failed] for name, values in inputs.values.items()}
+        what = "it" if failed.sum() == 1 else "them"
+        raise ConfigError(f"{error}{model_advice(fluid, lacking, what)}") from None
+
+
+def _aligned_lines(columns: Columns) -> Iterator[str]:
+    """One state is listed downwards, and several stand one to a row."""
+
     def text(value: Any) -> str:
-        return value if isinstance(value, str) else repr(value.item()) if as_csv else f"{value:.7g}"
+        return inert(value) if isinstance(value, str) else f"{value:.7g}"
 
-    rows = ([text(value) for value in row] for row in zip(*columns.values(), strict=True))
-    if as_csv:
-        csv.writer(sys.stdout, lineterminator="\n").writerow(columns)  # A species may have commas.
-        sys.stdout.writelines(",".join(row) + "\n" for row in rows)
-    elif len(next(iter(columns.values()))) == 1:
-        for heading, cell in zip(columns, next(rows), strict=True):
-            print(f"{heading:<{max(map(len, columns)) + 2}}{cell}")
-    else:
-        widths = [max(len(heading), 13) for heading in columns]
-        print("  ".join(map(str.rjust, columns, widths)))
-        sys.stdout.writelines("  ".join(map(str.rjust, row, widths)) + "\n" for row in rows)
+    def width(heading: str, cells: Any) -> int:
+        texts = cells if isinstance(cells[0], str) else ()
+        return max(_NARROWEST_COLUMN, len(text(heading)), *(len(text(each)) for each in texts))
+
+    headings = list(map(text, columns))
+    rows = (map(text, row) for row in zip(*columns.values(), strict=True))
+    if len(next(iter(columns.values()))) == 1:
+        widest = max(map(len, headings))
+        yield from (f"{a:<{widest}}  {b}\n" for a, b in zip(headings, next(rows), strict=True))
+        return
+    widths = [width(*each) for each in columns.items()]
+    for row in chain([headings], rows):
+        yield "  ".join(map(str.rjust, row, widths)) + "\n"

@@ -1,14 +1,15 @@
 """The commands init, build and info."""
 
 import errno
+import sys
 from argparse import Namespace
 from pathlib import Path
 
 import lutlib
 from lutgen._errors import ConfigError
-from lutgen._files import write_text
+from lutgen._files import check_output, write_text
 from lutgen.cli.main import printable
-from lutgen.fluids.named_configs import shipped_configs
+from lutgen.fluids.named_configs import is_name, shipped_configs
 from lutgen.reports.summary import remaining_notes, summary
 from lutlib.query.messages import suggestion
 
@@ -34,18 +35,30 @@ def init(options: Namespace) -> int:
 
 
 def build(options: Namespace) -> int:
+    from lutgen.cli.overrides import config_to_build
     from lutgen.cli.progress import print_notes, progress_bar
     from lutgen.parallel.workers import Execution
     from lutgen.tables.build import build_file
 
     output = options.output or Path(options.config.name).with_suffix(".nc")
+    config = config_to_build(options)
+    check_output(output, options.config)
+    if is_name(options.config) and not (options.eos or options.config.name in shipped_configs()):
+        print_notes([_chosen_model(config.fluid.eos)])
+    if config.mesh and config.mesh.p and config.mesh.p.unit_warning:
+        print(f"warning: {config.mesh.p.unit_warning}", file=sys.stderr)
     with progress_bar() as progress:
         execution = Execution(options.workers, options.scheduler, progress=progress)
-        table = build_file(options.config, output, execution)
+        table = build_file(config, output, execution)
     print_notes(remaining_notes(table))
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.2f} MB)")
     print_summary(table)
     return 0 if table.report.passed else 1
+
+
+def _chosen_model(eos: str) -> str:
+    meaning = ", the fluid's reference equation" if eos == "coolprop" else ""
+    return f"chose the model {eos}{meaning}; --eos takes another"
 
 
 def print_summary(table: lutlib.Table, only: tuple[str, ...] = ()) -> None:

@@ -11,20 +11,12 @@ from pydantic import ValidationError
 
 from lutgen._errors import ConfigError
 from lutgen.config import schema
+from lutgen.config.faults import fault_text
 from lutgen.config.textfile import read_text
-from lutlib.query.messages import suggestion
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | schema.Config
 
 _MAX_CONFIG_BYTES = 16 * 2**20
-_SECTIONS: dict[str, type[schema.Section]] = {
-    "fluid": schema.Fluid,
-    "mesh": schema.Mesh,
-    "interpolation": schema.Interpolation,
-    "reference_state": schema.ReferencePoint,
-    "series": schema.Series,
-    "einstein": schema.Einstein,
-}
 
 
 def load_config(source: ConfigSource) -> schema.Config:
@@ -51,8 +43,12 @@ def _hint(error: Exception, text: str) -> str:
         return "; use straight quotes"
     if re.search(r"=\s*-?\d+,\d", line):
         return "; use a decimal point, not a comma"
-    if re.search(r"=\s*-?[\d._]+(e-?\d+)?\s*[A-DF-Za-df-z°%]", line):
+    if re.search(r"[=\[,]\s*-?[\d._]+(e-?\d+)?\s*[A-DF-Za-df-z°%]", line):
         return '; a number with a unit needs quotes, as in "5 MPa"'
+    if word := re.fullmatch(r"\s*(\w+)\s*=\s*([^\W\d][\w .()-]*?)\s*(#.*)?", line):
+        return f'; a name needs quotes, as in {word[1]} = "{word[2]}"'
+    if re.match(r"\s*\[\s*fluid\b", line) and re.search(r"(?m)^\s*fluid\s*=", text):
+        return "; under [fluid], name the fluid as in composition = { CO2 = 1 }, and not above it"
     return ""
 
 
@@ -60,40 +56,4 @@ def _validated(raw: Mapping[str, Any], text: str) -> schema.Config:
     try:
         return schema.Config.model_validate(dict(raw))
     except ValidationError as failure:
-        # A misspelt key also makes the right one missing; the misspelling is the cause.
-        fault = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    path = [str(part) for part in fault["loc"] if re.fullmatch(r"[^\[\]]+", str(part))]
-    where = ".".join(path)
-    if fault["type"] == "extra_forbidden":
-        message = f"unknown key {where!r}{suggestion(path[-1], _keys_of(path[:-1]))}"
-    elif fault["type"] == "missing":
-        message = f"{where} is missing"
-    elif fault["type"] == "literal_error":
-        choices = re.findall(r"'([^']+)'", fault["ctx"]["expected"])
-        message = (
-            f"{where} = {fault['input']!r} is none of {', '.join(choices)}"
-            f"{suggestion(str(fault['input']), choices)}"
-        )
-    elif fault["type"] == "value_error":
-        message = f"{where}: {fault['ctx']['error']}"
-    else:
-        message = f"{where} = {fault['input']!r:.60}: {fault['msg'].lower()}"
-    raise ConfigError(_line_of(path, text) + message)
-
-
-def _keys_of(path: list[str]) -> list[str]:
-    if not path:
-        return list(schema.Config.model_fields)
-    if path[1:2] == ["variables"]:
-        return list(schema.Variable.model_fields)
-    fallback = schema.Axis if path[0] == "mesh" else schema.Species
-    return list(_SECTIONS.get(path[-1], fallback).model_fields)
-
-
-def _line_of(path: list[str], text: str) -> str:
-    """Return "line N: " for the deepest key of the path that the text shows."""
-    text, position = re.sub(r"#.*", "", text), 0
-    for key in path:
-        found = re.compile(rf"(?<![\w-]){re.escape(key)}[\"']?\s*[=.\]]").search(text, position)
-        position = found.end() if found else position
-    return f"line {text.count(chr(10), 0, position) + 1}: " if position else ""
+        raise ConfigError(fault_text(failure, text)) from None

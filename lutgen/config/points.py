@@ -2,10 +2,12 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lutgen._errors import ConfigError
 from lutgen.config.textfile import read_text
@@ -17,7 +19,8 @@ _MAX_BYTES = 2**30
 _NAMES = {
     "p": "p", "pressure": "p", "t": "T", "temperature": "T", "temp": "T",
     "h": "h", "enthalpy": "h", "s": "s", "entropy": "s", "rho": "rho", "density": "rho",
-    "e": "e", "internal energy": "e", "quality": "quality",
+    "e": "e", "internal energy": "e", "internal_energy": "e", "quality": "quality",
+    "v": "v", "specific volume": "v",
 }  # fmt: skip
 # A name, then perhaps a unit: "p [bar]", "T (degC)", "p/bar", "p_bar", "p in bar".
 _HEADING = re.compile(
@@ -36,21 +39,41 @@ _QUOTED_CELL = re.compile(
     re.MULTILINE,
 )
 
+# In a file that has more than one pair, the first of these counts.
+_PAIRS = (
+    *INPUT_PAIRS,
+    *(("v" if a == "rho" else a, "v" if b == "rho" else b) for a, b in INPUT_PAIRS),
+)
+
 Rows = list[tuple[int, list[str]]]
+Places = dict[str, tuple[int, str]]  # For each property, the number of its column and its unit.
+
+
+class PointList(NamedTuple):
+    """The content of a file.
+
+    Attributes:
+        values: the columns that name an input property or a variable, in SI units.
+        pair: those two of them that fix the states.
+        bare: those of the pair whose heading has no unit.
+        others: the heading and the texts of every column but the pair and the variables.
+    """
+
+    values: dict[str, Floats]
+    pair: tuple[str, str]
+    bare: list[str]
+    others: list[tuple[str, NDArray[np.object_]]]
 
 
 def read_points(path: Path, decimal: str | None = None) -> dict[str, Floats]:
     """Return the columns that name an input property, in SI units and in the file's order."""
-    return read_point_columns(path, decimal, conversion)[0]
+    return read_point_list(path, decimal, conversion).values
 
 
-def read_point_columns(
+def read_point_list(
     path: Path, decimal: str | None, convert: Conversion, variables: Sequence[str] = ()
-) -> tuple[dict[str, Floats], list[str]]:
-    """Return what `read_points` does, and the names of the columns whose heading has no unit.
-
-    Columns that name one of these composition variables are returned too.
-    """
+) -> PointList:
+    """Read the input properties, these composition variables, and the other columns as text."""
     lines = _lines(read_text(path, _MAX_BYTES))
     try:
         start, delimiter, columns = _find_header(lines, convert)
@@ -64,6 +87,7 @@ def read_point_columns(
             of_variables = {
                 name: (k, own or below[name]) for name, (k, own) in of_variables.items()
             }
+            headings = [f"{a} {b}".strip() for a, b in zip(headings, _as_units(rows), strict=False)]
             columns, rows = units, rows[1:]
         columns |= of_variables
         if not rows:
@@ -77,10 +101,36 @@ def read_point_columns(
                 raise ValueError(f"line {start + 1}: {error}") from None
             values[name] = _column([(n, cells[k]) for n, cells in rows], name, unit, mark, convert)
         if _ends_in_total(rows, columns, values, convert):
-            values = {name: column[:-1] for name, column in values.items()}
-        return values, [name for name, (_, unit) in columns.items() if not unit]
+            values, rows = {name: column[:-1] for name, column in values.items()}, rows[:-1]
+        if (pair := _pair_among(values)) is None:
+            raise ValueError(f"line {start + 1}: beside the variables, it names no input pair")
+        others = _other_columns(headings, rows, columns, used=(*pair, *of_variables))
+        return PointList(values, pair, [name for name in pair if not columns[name][1]], others)
     except (ValueError, csv.Error) as error:
         raise ConfigError(f"{path}: {error}") from None
+
+
+def _pair_among(names: Collection[str]) -> tuple[str, str] | None:
+    return next((pair for pair in _PAIRS if set(pair) <= set(names)), None)
+
+
+def _as_units(rows: Rows) -> list[str]:
+    """Return the first row's cells in square brackets."""
+    return [cell and f"[{cell.strip('[]()')}]" for cell in rows[0][1]]
+
+
+def _other_columns(
+    headings: list[str], rows: Rows, columns: Places, used: Sequence[str]
+) -> list[tuple[str, NDArray[np.object_]]]:
+    """An input property that is not used is renamed, so that the output can be read again."""
+    names = {k: name for name, (k, _) in columns.items()}
+    others = []
+    for k, heading in enumerate(headings):
+        cells = np.array([row[k] for _, row in rows], dtype=object)
+        if names.get(k) not in used and (heading or any(cells)):
+            label = f"given {heading}" if k in names else heading or f"column {k + 1}"
+            others.append((label, cells))
+    return others
 
 
 def _lines(text: str) -> list[str]:
@@ -109,15 +159,17 @@ def _headings(cells: list[str], convert: Conversion) -> list[tuple[str, int, str
         (k, _HEADING.fullmatch(" ".join(cell.lstrip("#").split()))) for k, cell in enumerate(cells)
     )
     found = [(_NAMES[m[1].lower()], k, m[2] or m[3] or "", bool(m[3])) for k, m in matches if m]
+    if _pair_among([item[0] for item in found if item[0] != "v"]):  # It may well be a velocity.
+        found = [item for item in found if item[0] != "v"]
     # "h_departure" or "p out" is another column, unless the rest is a unit or nothing else is p.
     certain = [item for item in found if not item[3] or _is_unit(item[2], item[0], convert)]
     names = {item[0] for item in certain}
-    if not any(set(pair) <= names for pair in INPUT_PAIRS):
+    if not _pair_among(names):
         certain += [item for item in found if item[0] not in names]
     return [item[:3] for item in sorted(certain, key=lambda item: item[1])]
 
 
-def _variable_columns(cells: list[str], variables: Sequence[str]) -> dict[str, tuple[int, str]]:
+def _variable_columns(cells: list[str], variables: Sequence[str]) -> Places:
     """Return the place and the unit of each variable that has a column, in any letter case."""
     columns = {}
     for name in variables:
@@ -145,9 +197,7 @@ def _is_unit(unit: str, name: str, convert: Conversion) -> bool:
     return True
 
 
-def _find_header(
-    lines: list[str], convert: Conversion
-) -> tuple[int, str, dict[str, tuple[int, str]]]:
+def _find_header(lines: list[str], convert: Conversion) -> tuple[int, str, Places]:
     """The header is the last line, above the first numbers, that names an input pair."""
     header = None
     for number, line in enumerate(lines[:200]):
@@ -155,8 +205,7 @@ def _find_header(
             break
         for delimiter in "\t;,| ":
             found = _headings(_cells(line, delimiter), convert)
-            names = [name for name, _, _ in found]
-            if any(set(pair) <= set(names) for pair in INPUT_PAIRS):
+            if _pair_among([name for name, _, _ in found]):
                 header = number, delimiter, found
                 break
     if header is None:
@@ -183,9 +232,7 @@ def _rows(lines: list[str], start: int, delimiter: str, width: int) -> Rows:
     return rows
 
 
-def _units_row(
-    cells: list[str], columns: dict[str, tuple[int, str]], convert: Conversion
-) -> dict[str, tuple[int, str]] | None:
+def _units_row(cells: list[str], columns: Places, convert: Conversion) -> Places | None:
     """Read a row of units below the names, if this is one."""
     below = {name: cells[k].strip("[]()") for name, (k, _) in columns.items()}
     if not all(
@@ -203,7 +250,7 @@ def _units_row(
 
 
 def _ends_in_total(
-    rows: Rows, columns: dict[str, tuple[int, str]], values: dict[str, Floats], convert: Conversion
+    rows: Rows, columns: Places, values: dict[str, Floats], convert: Conversion
 ) -> bool:
     """Whether the last row is a spreadsheet's sum. The word alone may mean a stagnation state."""
     if len(rows) < 3 or not any(_TOTAL.match(cell) for cell in rows[-1][1]):

@@ -1,9 +1,9 @@
 """The keys of a config, and the checks that need no engine. Values come out in SI units."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -16,7 +16,8 @@ from pydantic import (
     model_validator,
 )
 
-from lutgen.config.units import to_si
+from lutgen.config.eos_names import short_name
+from lutgen.config.units import forgotten_unit, names_a_unit, to_si
 from lutgen.config.variable_names import name_fault
 from lutlib.fileformat.tabledata import MAX_AXIS_NODES
 from lutlib.quantities.variables import MOST_VARIABLES
@@ -203,7 +204,7 @@ class Fluid(Section):
             "ideal", "vdw", "rk", "srk", "srk-gd", "pr", "lk", "bwr", "rkb", "virial",
             "coolprop", "iapws95", "iapws-if97", "custom",
         ],
-        AnyCase,
+        BeforeValidator(short_name),
     ]  # fmt: skip
     composition: Composition | None = None
     basis: Annotated[Literal["mole", "mass"], AnyCase] = "mole"
@@ -225,6 +226,13 @@ class Fluid(Section):
     species: dict[str, Species] = Field(default={}, max_length=MAX_SPECIES)
     variables: dict[str, Variable] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_default_eos(cls, given: object) -> object:
+        if isinstance(given, Mapping) and "eos" not in given:
+            return {**given, "eos": "pr" if given.get("preset") else "coolprop"}
+        return given
+
     @field_validator("variables")
     @classmethod
     def _check_variables(cls, variables: dict[str, Variable] | None) -> dict[str, Variable] | None:
@@ -245,6 +253,16 @@ class Axis(Section):
     values: list[float] | None = None
     points: int | None = Field(default=None, ge=2)
     spacing: Annotated[Literal["linear", "log"] | None, AnyCase] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_out(cls, given: object) -> object:
+        """[a, b] is short for { min = a, max = b }."""
+        if not isinstance(given, list | tuple):
+            return given
+        if len(given) != 2:
+            raise ValueError("a list is a range, [min, max]; nodes go into { values = [...] }")
+        return {"min": given[0], "max": given[1]}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -276,13 +294,34 @@ class Axis(Section):
         return self.points if self.values is None else len(self.values)
 
 
-class PressureAxis(Axis):
+class _AxisOftenInOtherUnits(Axis):
+    """It notices a range that was probably meant in bar or in degrees Celsius."""
+
+    _name: ClassVar[str]
+    _unit_warning: str | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _notice_bare_numbers(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
+        axis = validate(given)
+        if not (isinstance(given, Axis) or names_a_unit(given)):
+            axis._unit_warning = forgotten_unit(cls._name, *axis.limits)  # noqa: SLF001
+        return axis
+
+    @property
+    def unit_warning(self) -> str | None:
+        return self._unit_warning
+
+
+class PressureAxis(_AxisOftenInOtherUnits):
+    _name = "p"
     min: Pressure | None = None
     max: Pressure | None = None
     values: list[Pressure] | None = None
 
 
-class TemperatureAxis(Axis):
+class TemperatureAxis(_AxisOftenInOtherUnits):
+    _name = "T"
     min: Temperature | None = None
     max: Temperature | None = None
     values: list[Temperature] | None = None
@@ -318,6 +357,8 @@ class Mesh(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if "inputs" not in self.model_fields_set and (self.h or self.rho or self.e):
+            self.inputs = "ph" if self.h else "rhoe"
         allowed = _AXES_BY_KIND[self.inputs]
         if tuple(self.axes) not in allowed:
             choices = ", or ".join(" and ".join(names) for names in allowed)
@@ -329,6 +370,12 @@ class Mesh(Section):
                     f'{name} only bounds a "{self.inputs}" mesh: it takes min, max and points'
                 )
         return self
+
+    @property
+    def is_kind_open(self) -> bool:
+        """Whether `inputs` is only the default, and nothing speaks against another kind."""
+        has_nodes_in_T = self.T and (self.T.size or self.T.spacing)
+        return "inputs" not in self.model_fields_set and not has_nodes_in_T
 
     @property
     def axes(self) -> dict[str, Axis]:
@@ -343,16 +390,20 @@ class Interpolation(Section):
     derivative_tolerance: Annotated[Number, Field(gt=0)] = 1e-3
 
 
-def _fluid_section(value: object) -> object:
-    """Spell out `fluid = "R454B"`, which names a species, a blend or a preset."""
-    if not isinstance(value, str):
-        return value
-    if _fold(value) in get_args(Preset):
-        return {"eos": "pr", "preset": value}
-    return {"eos": "coolprop", "composition": {value: 1.0}}
-
-
 class Config(Section):
-    fluid: Annotated[Fluid, BeforeValidator(_fluid_section)]
+    fluid: Fluid
     mesh: Mesh | None = None
     interpolation: Interpolation = Interpolation()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_out(cls, given: object) -> object:
+        """`fluid = "R454B"` names a species, a blend or a preset; eos, p and T may stand by it."""
+        if not isinstance(given, Mapping) or not isinstance(name := given.get("fluid"), str):
+            return given
+        rest = dict(given)
+        fluid = {"preset": name} if _fold(name) in get_args(Preset) else {"composition": {name: 1}}
+        rest["fluid"] = fluid | {key: rest.pop(key) for key in ["eos"] if key in rest}
+        if "mesh" not in rest and (axes := {key: rest.pop(key) for key in "pT" if key in rest}):
+            rest["mesh"] = axes
+        return rest

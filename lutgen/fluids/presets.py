@@ -16,7 +16,7 @@ from lutgen.fluids.water import water_vapor_pressure
 
 # Mole fractions. Air and atmospheric nitrogen are Orlov's (2004, section 3.2.1); the natural gas is
 # the GOST 23194 gas of the equation-of-state comparison's table 1 (see docs/models.md).
-_PRESETS: dict[str, Fractions] = {
+PRESETS: dict[str, Fractions] = {
     "dry-air": {"N2": 0.7803, "O2": 0.2099, "Ar": 0.0094, "CO2": 0.0003, "H2": 0.0001},
     "atmospheric-nitrogen": {"N2": 0.9876, "Ar": 0.0119, "CO2": 0.0004, "H2": 0.0001},
     "natural-gas": {
@@ -30,12 +30,12 @@ def preset_fractions(fluid: Fluid, notes: list[str]) -> Fractions:
         return _humid_air(fluid)
     if fluid.preset == "exhaust":
         return _exhaust(fluid, notes)
-    return _PRESETS[str(fluid.preset)]
+    return PRESETS[str(fluid.preset)]
 
 
 def _humid_air(fluid: Fluid) -> Fractions:
     """An ideal mixture of dry air and water vapour, with no enhancement factor."""
-    dry = _PRESETS["dry-air"]
+    dry = PRESETS["dry-air"]
     if (fluid.relative_humidity is None) == (fluid.humidity_ratio is None):
         raise ConfigError("humid air takes either relative_humidity or humidity_ratio")
     if fluid.humidity_ratio is not None:
@@ -55,7 +55,7 @@ def stream_fractions(given: str | Fractions, key: str, fluid: Fluid, notes: list
     if given == "humid-air":
         return _humid_air(fluid)
     if isinstance(given, str):
-        return _PRESETS.get(given.lower()) or without_blends(
+        return PRESETS.get(given.lower()) or without_blends(
             with_final_names({given: 1.0}, fluid), fluid
         )
     return without_blends(

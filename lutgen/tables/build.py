@@ -3,23 +3,27 @@
 import json
 import os
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lutgen._errors import ConfigError, ToleranceError
+from lutgen._errors import BeyondModelError, ConfigError, ToleranceError
 from lutgen._files import check_output
-from lutgen.config.load import ConfigSource, load_config
+from lutgen.config.load import ConfigSource
 from lutgen.config.schema import Config
 from lutgen.fluids.meanings import NAMES_NOTE
+from lutgen.fluids.named_configs import find_config
 from lutgen.internal_engine import InternalEngine, ResidualFunction
 from lutgen.internal_variable_engine import AnyEngine, InternalVariableEngine, any_engine
+from lutgen.other_models import model_advice, states_across
 from lutgen.parallel.chunkstore import ChunkStore
 from lutgen.parallel.workers import Execution, open_workers
 from lutgen.tables.interior.division import fit_interior
 from lutgen.tables.layered.tabulate import tabulate_layers
+from lutgen.tables.mesh_choice import mesh_choices
 from lutgen.tables.meshes import MESH_KINDS
 from lutgen.tables.node_properties import node_properties
 from lutgen.tables.refinement.stages import refine
@@ -52,7 +56,7 @@ def build(
     ``table.report.passed`` is false. After an interruption the same call resumes.
 
     Args:
-        config: the path of a TOML file, or a dict of the same shape.
+        config: the path of a TOML file, a dict of the same shape, or a shipped config's name.
         workers: local processes. By default the current dask Client is used, or else all cores.
         scheduler: a dask Client, or the address of a dask scheduler.
         residual: a model of your own; see `load_engine`.
@@ -62,7 +66,11 @@ def build(
         ToleranceError: refinement could not meet the tolerances. Nothing is written.
         OSError: the file cannot be written. An existing one is left as it was.
     """
-    table = build_file(config, Path(path), Execution(workers, scheduler), residual)
+    checked = find_config(config)
+    check_output(Path(path), config)
+    if checked.mesh and checked.mesh.p and checked.mesh.p.unit_warning:
+        warnings.warn(f"{path}: {checked.mesh.p.unit_warning}", stacklevel=2)
+    table = build_file(checked, Path(path), Execution(workers, scheduler), residual)
     for line in (*table.notes, *table.report.failures[:1]):
         if not line.startswith(NAMES_NOTE):
             warnings.warn(f"{path}: {line}", stacklevel=2)
@@ -70,16 +78,17 @@ def build(
 
 
 def build_file(
-    source: ConfigSource, path: Path, execution: Execution, residual: ResidualFunction | None = None
+    config: Config, path: Path, execution: Execution, residual: ResidualFunction | None = None
 ) -> Table:
     """`build`, without its warnings. Finished chunks are kept beside `path` until it is written."""
-    config = load_config(source)
     check_size(config)
-    check_output(path, source)
     engine = any_engine(config.fluid, residual)
     store = ChunkStore(path, _fingerprint(config, engine))
     try:
-        data = tabulate(config, engine, replace(execution, store=store))
+        data = _tabulate_on_a_mesh_that_serves(config, engine, replace(execution, store=store))
+    except BeyondModelError as error:
+        store.discard()
+        raise ConfigError(f"{error}{_way_out(config)}") from None
     except (ConfigError, ToleranceError):
         store.discard()
         raise
@@ -88,6 +97,27 @@ def build_file(
     checksum = write_table(data, path)
     store.discard()
     return Table(replace(data, checksum=checksum))
+
+
+def _tabulate_on_a_mesh_that_serves(
+    config: Config, engine: AnyEngine, execution: Execution
+) -> TableData:
+    *earlier, last = mesh_choices(config, engine)
+    for choice in earlier:
+        execution.tell(choice.note)
+        with suppress(ToleranceError):
+            return tabulate(choice.config, engine, execution)
+    if last.note:
+        execution.tell(last.note)
+    return tabulate(last.config, engine, execution)
+
+
+def _way_out(config: Config) -> str:
+    """Advise on a range that its model does not hold."""
+    assert config.mesh is not None
+    advice = model_advice(config.fluid, states_across(config.mesh, config.fluid), "this range")
+    unit_warning = config.mesh.T and config.mesh.T.unit_warning
+    return advice + (f". {unit_warning}" if unit_warning else "")
 
 
 def tabulate(config: Config, engine: AnyEngine, execution: Execution) -> TableData:
@@ -126,7 +156,10 @@ def _tabulate_one_composition(
 
 def check_size(config: Config) -> None:
     if config.mesh is None:
-        raise ConfigError("building a table needs a [mesh] section")
+        raise ConfigError(
+            'building a table needs a [mesh] section, such as mesh = { p = ["1 bar", "5 bar"], '
+            "T = [300, 400] }"
+        )
     x_nodes, y_nodes = (axis.size or 2 for axis in config.mesh.axes.values())
     if fault := size_fault(x_nodes, y_nodes, config.interpolation.method):
         raise ConfigError(fault)

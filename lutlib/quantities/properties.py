@@ -77,3 +77,13 @@ INPUT_PAIRS = (
 
 # A mesh kind's two axes; its position is its code, and that of its native input pair.
 MESH_AXES = {"pT": ("p", "T"), "ph": ("p", "h"), "rhoe": ("rho", "e")}
+
+LONG_NAMES = {
+    "pressure": "p",
+    "temperature": "T",
+    "density": "rho",
+    "enthalpy": "h",
+    "entropy": "s",
+    "internal_energy": "e",
+    "speed_of_sound": "c",
+}

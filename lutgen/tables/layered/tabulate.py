@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from lutgen._errors import ConfigError
+from lutgen._errors import BeyondModelError, ConfigError
 from lutgen.config import schema
 from lutgen.internal_variable_engine import InternalVariableEngine
 from lutgen.parallel.workers import Workers
@@ -24,6 +24,7 @@ from lutgen.tables.region.bounds import CUT_NOTES
 from lutgen.tables.region.box import Interval
 from lutlib import Status, Table
 from lutlib.accuracy.comparison import Doubt, tolerances
+from lutlib.accuracy.details import report_with_details
 from lutlib.accuracy.varying import VaryingSurvey, named_rows
 from lutlib.fileformat.layers import Boundary
 from lutlib.fileformat.tabledata import DEGREES, CellFlag, TableData
@@ -60,7 +61,7 @@ def tabulate_layers(
     lowest = Table(replace(data, layers=None))
     names = (name for name in (*FROM_THE_POTENTIAL, *SURFACES) if name not in data.axes)
     nodes = values_at_nodes(lowest, tuple(name for name in names if name in lowest.outputs))
-    return replace(data, error_report=survey.report().to_dict(), notes=notes, nodes=nodes)
+    return replace(data, error_report=report_with_details(survey), notes=notes, nodes=nodes)
 
 
 def _checked_limits(engine: InternalVariableEngine, mesh: schema.Mesh) -> tuple[Interval, Interval]:
@@ -76,7 +77,7 @@ def _checked_limits(engine: InternalVariableEngine, mesh: schema.Mesh) -> tuple[
         what = "p from {:g} to {:g} Pa".format(*p)
     else:
         return p, T
-    raise ConfigError(f"{what} is outside the model's validity: {engine.range_text()}")
+    raise BeyondModelError(f"{what} is outside the model's validity: {engine.range_text()}")
 
 
 def _boundary_notes(boundary: Boundary, T: Interval) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lutgen._errors import ConfigError
+from lutgen._errors import BeyondModelError
 from lutgen.config import schema
 from lutgen.internal_engine import InternalEngine
 from lutlib.numerics.arrays import Floats, Mask
@@ -42,12 +42,12 @@ class Box:
         return np.geomspace(*self.p, _ISOBARS_TRIED)
 
 
-def outside_validity(engine: InternalEngine, what: str) -> ConfigError:
-    return ConfigError(f"{what} is outside the model's validity: {engine.range_text()}")
+def outside_validity(engine: InternalEngine, what: str) -> BeyondModelError:
+    return BeyondModelError(f"{what} is outside the model's validity: {engine.range_text()}")
 
 
 def checked_box(engine: InternalEngine, settings: schema.Mesh) -> Box:
-    """Return the box of a [mesh] section, or raise a `ConfigError` if it leaves the model."""
+    """Return the box of a [mesh] section, or raise a `BeyondModelError` if it leaves the model."""
     limits, given = engine.limits, {name: axis.limits for name, axis in settings.axes.items()}
     box = Box(given, given.get("p", limits.p), given.get("T", limits.T))
     # Where the fluid is solid before the model ends, no state would be too cold for the model.
@@ -75,7 +75,7 @@ def _without_frozen_isobars(engine: InternalEngine, box: Box) -> Box:
     held = np.flatnonzero(holds_fluid(p))
     if not held.size:
         status = engine.limits.cut_status(np.array(box.p))
-        raise ConfigError(f"the whole range {reason(status)}: {engine.range_text()}")
+        raise BeyondModelError(f"the whole range {reason(status)}: {engine.range_text()}")
     inside = held[[0, -1]]
     outside = np.clip(inside + np.array([-1, 1]), 0, p.size - 1)
     if (inside == outside).all():

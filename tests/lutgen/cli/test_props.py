@@ -104,3 +104,36 @@ def test_props_gives_the_compositions_of_both_phases(cli, small_mixture):
     assert liquid.fugacities_l == pytest.approx(vapor.fugacities_g, rel=1e-5)
     done = cli("props", small_mixture.path, "--p", "3bar", "--T", 395, "--outputs", "compositions")
     assert done.status == 2 and "give its config" in done.err
+
+
+def test_props_on_a_fluid_with_both_qualities_and_long_names(cli):
+    inputs = ("--temperature", "-10degC", "--quality", "0,1")
+    found = columns(cli("props", "R134a", *inputs, "--outputs", "density,pressure[bar]", "--csv"))
+    for heading, key, unit in (("density [kg m-3]", "D", 1), ("pressure [bar]", "P", 1e5)):
+        expected = PropsSI(key, "T", 263.15, "Q", [0, 1], "R134a")
+        assert found[heading] == pytest.approx(expected / unit, rel=1e-7)
+    assert "decimal comma" in cli("props", "R134a", "--T", "263", "--quality", "0,5").err
+
+
+def test_props_advises_on_a_short_model_and_on_a_forgotten_unit(cli):
+    done = cli("props", "H2", "--eos", "lk", "--p", "700bar", "--T", "300")
+    assert done.status == 2 and "--eos coolprop holds it" in done.err
+    done = cli("props", "CO2", "--p", "7", "--T", "25")
+    assert '"7 MPa"' in done.err and '"25 degC"' in done.err
+
+
+def test_points_keep_their_other_columns_as_text_that_cannot_run(cli):
+    notes = ["=1+1", " @SUM(A1)", "+cmd|x", "-2+3", 'a;"=1', "\uff1d1", "-3,5", 'b, "c"', "\x1b[2J"]
+    with Path("points.csv").open("w", newline="", encoding="utf-8") as file:
+        rows = [[f"00{k}", 1 + k, 300, note, 5, "x"] for k, note in enumerate(notes)]
+        header = ["run", "p [bar]", "T", "=note", "v [m/s]", "status"]
+        csv.writer(file, delimiter=";").writerows([header, *rows])
+    done = cli("props", AIR_CONFIG, "--points", "points.csv", "--outputs", "rho", "--csv")
+    header, *rows = csv.reader(done.out.splitlines())
+    assert header[3:] == ["status", "run", "'=note", "v [m/s]", "given status"]
+    assert [row[4] for row in rows] == [f"00{k}" for k in range(len(notes))]
+    assert [row[5] for row in rows] == [
+        *("'=1+1", "'@SUM(A1)", "'+cmd|x", "'-2+3", "a;'\"=1", "'\uff1d1"),
+        *("-3,5", 'b, "c"', " [2J"),
+    ]
+    assert "008" in cli("props", AIR_CONFIG, "--points", "points.csv").out

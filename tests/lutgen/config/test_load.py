@@ -4,6 +4,7 @@ import sys
 import tomllib
 
 import pytest
+from CoolProp import CoolProp
 from hypothesis import given
 from hypothesis import strategies as st
 from support import ROOT, engine
@@ -82,6 +83,9 @@ def test_configs_as_people_save_them(tmp_path, encoding):
         ("max = 1e3", "max = 4000", "outside the model's validity"),
         ("0.79", "0.7", "sums to 0.91"),
         ('"5 MPa"', "5 MPa", "needs quotes"),
+        ('"pr"', "Peng-Robinson", 'as in eos = "Peng-Robinson"'),
+        ('"pr"', '"lee keslr"', 'would work: eos = "Lee-Kesler"'),
+        ("[mesh]", "tolerance = 1e-4\n[mesh]", r"Under \[interpolation\]"),
         ("max = 1e3", "max = 1e3, points = 900_000_000", "GB of memory"),
         ('"pT"', '"ph"\nh = { min = 0, max = 1 }', "takes the axes"),
     ],
@@ -107,6 +111,50 @@ def test_bad_configs_get_one_line_and_harm_no_table(cli, tmp_path, old, new, mes
 )
 def test_a_name_is_short_for_a_fluid_section(name, section):
     assert load_config({"fluid": name}) == load_config({"fluid": section})
+
+
+def test_the_short_forms_mean_the_long_ones():
+    long = load_config(
+        {
+            "fluid": {"eos": "pr", "composition": {"CO2": 1}},
+            "mesh": {"p": {"min": 1e5, "max": 1e6}, "T": {"min": 300, "max": 400}},
+        }
+    )
+    ranges = 'p = [1e5, "10 bar"]\nT = [300, 400]'
+    for text in (
+        f'fluid = "CO2"\neos = "Peng-Robinson"\n{ranges}',
+        f'[fluid]\neos = "peng robinson"\ncomposition = {{ CO2 = 1 }}\n[mesh]\n{ranges}',
+    ):
+        assert load_config(tomllib.loads(text)) == long
+
+
+@pytest.mark.parametrize(
+    ("fluid", "eos"),
+    [
+        ({"composition": {"CO2": 1}}, "coolprop"),
+        ({"preset": "dry-air"}, "pr"),
+        ({"eos": "Lee\N{EN DASH}Kesler"}, "lk"),
+        ({"eos": "van der Waals"}, "vdw"),
+        ({"eos": "Soave_Redlich_Kwong"}, "srk"),
+        ({"eos": "IAPWS-95"}, "iapws95"),
+        ({"eos": " SRK-GD"}, "srk-gd"),
+    ],
+)
+def test_the_model_by_default_and_by_its_long_name(fluid, eos):
+    assert load_config({"fluid": fluid}).fluid.eos == eos
+
+
+def test_what_is_said_of_span_wagner_and_gerg_is_what_coolprop_cites():
+    for name, relation in (("Span & Wagner", "for CO2"), ("GERG-2008", "close to GERG-2008")):
+        with pytest.raises(lutgen.ConfigError, match=f'eos = "coolprop".*{relation}'):
+            engine(name, {"CO2": 1})
+    assert CoolProp.get_fluid_param_string("CO2", "BibTeX-EOS") == "Span-JPCRD-1996"
+    methane, ethane, hydrogen = "74-82-8", "74-84-0", "1333-74-0"
+    sources = [
+        CoolProp.get_mixture_binary_pair_data(*pair, "BibTeX")
+        for pair in ((methane, ethane), (hydrogen, methane))
+    ]
+    assert sources[0] == "Kunz-JCED-2012" != sources[1]
 
 
 def test_too_many_species_are_refused():

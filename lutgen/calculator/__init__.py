@@ -1,0 +1,1 @@
+"""The calculator behind `lutgen props` and `lutgen explore`."""
