@@ -45,17 +45,20 @@ def _join_negative_values(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
+def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
+    joined = _join_negative_values(arguments)
+    return _parser(joined).parse_args(joined)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = _join_negative_values(sys.argv[1:] if arguments is None else arguments)
-    parser = _parser(arguments)
-    options = parser.parse_args(arguments)
+    options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
     if options.version:
         from importlib.metadata import version
 
         print(f"lutgen {version('realgas-lut')}")
         return 0
     if "run" not in options:
-        parser.print_help()
+        _parser([]).print_help()
         return 2
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
