@@ -10,8 +10,8 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: demo test test-all lint bench
 
 demo: .venv/installed
-	$(BIN)/lutgen build configs/air.toml -o air.nc
-	$(BIN)/lutgen report air.nc
+	$(BIN)/lutgen build CO2 --p 7MPa:20MPa --T 300:400
+	$(BIN)/lutgen report CO2.nc
 
 test: .venv/test-installed
 	$(PYTEST) -m "not slow"

@@ -398,12 +398,22 @@ class Config(Section):
     @model_validator(mode="before")
     @classmethod
     def _spell_out(cls, given: object) -> object:
-        """`fluid = "R454B"` names a species, a blend or a preset; eos, p and T may stand by it."""
-        if not isinstance(given, Mapping) or not isinstance(name := given.get("fluid"), str):
+        """`fluid = "R454B"` names a species, a blend or a preset, and `eos` may stand beside it.
+
+        `p` and `T` may take the place of a [mesh] section that would hold only them.
+        """
+        if not isinstance(given, Mapping):
             return given
         rest = dict(given)
-        fluid = {"preset": name} if _fold(name) in get_args(Preset) else {"composition": {name: 1}}
-        rest["fluid"] = fluid | {key: rest.pop(key) for key in ["eos"] if key in rest}
-        if "mesh" not in rest and (axes := {key: rest.pop(key) for key in "pT" if key in rest}):
+        if isinstance(name := rest.get("fluid"), str):
+            is_preset = _fold(name) in get_args(Preset)
+            fluid = {"preset": name} if is_preset else {"composition": {name: 1.0}}
+            rest["fluid"] = fluid | _taken(rest, "eos")
+        if "mesh" not in rest and (axes := _taken(rest, "p", "T")):
             rest["mesh"] = axes
         return rest
+
+
+def _taken(table: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """Remove those of these keys that the table has, and return them."""
+    return {key: table.pop(key) for key in keys if key in table}

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import sys
 import tomllib
 from pathlib import Path
@@ -22,21 +23,30 @@ def blocks(page, *languages):
     return [(language, code) for language, code in found if language in languages]
 
 
+def run_shell(code, cli):
+    """Plain lutgen commands run in this process, since each would load CoolProp for seconds."""
+    if all(re.match(r"lutgen [^|&;<>$*\\]+$", line) for line in code.splitlines()):
+        for line in code.splitlines():
+            done = cli(*shlex.split(line, comments=True)[1:])
+            assert done.status == 0, (line, done.err)
+    else:
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        run("sh", "-ec", code, env=os.environ | {"PATH": path})
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if blocks(page, "python", "sh", "toml")],
     ids=lambda page: page.name,
 )
-def test_examples_run(page, cli, shipped):
-    if page.name == "README.md":  # What `make demo` leaves.
-        Path("air.nc").symlink_to(shipped("air").path)
-    names, path = {}, f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+def test_examples_run(page, cli):
+    names = {}
     for language, code in blocks(page, "python", "sh", "toml"):
         if language == "python":
             exec(code, names)
         elif language == "sh":
-            run("sh", "-ec", code, env=os.environ | {"PATH": path})
+            run_shell(code, cli)
         else:
             assert lutgen.build(tomllib.loads(code), "example.nc").report.passed
 
