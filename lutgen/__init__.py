@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lutgen._errors import ConfigError, ToleranceError
 
 if TYPE_CHECKING:
+    from lutgen.diagrams.plot import plot as plot
     from lutgen.engine import Engine as Engine
     from lutgen.loading import load_engine as load_engine
     from lutgen.models.vaporpressure import reduced_vapor_pressure as reduced_vapor_pressure
@@ -21,6 +22,7 @@ _MODULES = {
     "reduced_vapor_pressure": "models.vaporpressure",
     "build": "tables.build",
     "study": "reports.study",
+    "plot": "diagrams.plot",
 }
 
 __all__ = ["ConfigError", "ToleranceError"]

@@ -16,7 +16,7 @@ PUBLIC = {
     ),
     "lutgen": (
         lambda: lutgen,
-        "ConfigError Engine ToleranceError build load_engine reduced_vapor_pressure study",
+        "ConfigError Engine ToleranceError build load_engine plot reduced_vapor_pressure study",
     ),
     "a table": (
         lambda: lutlib.open_table(FIXTURE),
