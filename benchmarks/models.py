@@ -7,9 +7,11 @@ from lutgen.config.load import load_config
 from lutgen.internal_engine import InternalEngine, load_internal_engine
 from lutgen.models.coolprop import ReferenceEquation
 from lutgen.models.core import Core
-from lutgen.reports.compare import ANALYTIC_MODELS, ModelComparison, compare_models
+from lutgen.reports.compare import ANALYTIC_MODELS, BASIC, ModelComparison, compare_models
+from lutgen.reports.schemes import EXPONENTS, THESIS_MODELS
 
 AIR = {"N2": 0.7803, "O2": 0.2099, "Ar": 0.0098}
+SCHEME_COLUMNS = ("cv", "cp", "c", *EXPONENTS)
 Limits = tuple[float, float]
 
 
@@ -17,11 +19,13 @@ def reference(name: str) -> InternalEngine:
     return load_internal_engine({"fluid": {"eos": "coolprop", "composition": {name: 1}}})
 
 
-def against(name: str, models: tuple[str, ...], p: Limits, T: Limits) -> ModelComparison:
+def against(
+    name: str, models: tuple[str, ...], p: Limits, T: Limits, schemes: tuple[str, ...] = ()
+) -> ModelComparison:
     fluid = load_config(
         {"fluid": {"eos": "pr", "composition": AIR if name == "Air" else {name: 1}}}
     ).fluid
-    return compare_models(fluid, models, reference(name), p, T)
+    return compare_models(fluid, models, reference(name), p, T, with_schemes=schemes)
 
 
 def cold_air_with_coolprops_correlations() -> str:
@@ -51,9 +55,13 @@ def main() -> None:
     ):
         print(
             f"\n{name}, {p[0] / 1e6:g}-{p[1] / 1e6:g} MPa, {T[0]}-{T[1]} K\n",
-            *against(name, models, p, T).lines(),
+            *against(name, models, p, T).lines(BASIC),
             sep="\n",
         )
+    found = against("CO2", THESIS_MODELS, (8e6, 30e6), (310, 800), THESIS_MODELS)
+    print(
+        "\nCO2, with Nederstigt's schemes\n", *found.lines(SCHEME_COLUMNS), *found.notes, sep="\n"
+    )
     print(f"\n{cold_air_with_coolprops_correlations()}")
     fluids = {}
     for name in ("butane", "propane", "ethane", "R12", "R134a", "ammonia"):
@@ -65,7 +73,7 @@ def main() -> None:
         fluids[name] = found.errors["lk"]
     print(
         "\nLee-Kesler, 0.02-2 pc, 0.6-1.2 Tc\n",
-        *ModelComparison(found.p, found.T, fluids, {}).lines(),
+        *ModelComparison(found.p, found.T, fluids, {}).lines(BASIC),
         sep="\n",
     )
 

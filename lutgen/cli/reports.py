@@ -6,31 +6,31 @@ from argparse import Namespace
 import lutlib
 from lutgen._files import check_output, write_text
 from lutgen.cli.main import printable
-from lutgen.cli.tables import print_summary
+from lutgen.cli.progress import progress_bar
+from lutgen.reports.findings import find_out
+from lutgen.reports.references import given_reference
+from lutgen.reports.text import report_lines
 
 
 def report(options: Namespace) -> int:
-    from lutgen.cli.progress import progress_bar
-    from lutgen.reports.remeasure import model_errors, reference_for, remeasure
-
     table = lutlib.open_table(options.table)
     for output in filter(None, (options.json, options.html)):
         check_output(output, options.table, options.reference)
-    reference = reference_for(table, options.reference) if options.reference else None
-    with progress_bar() as progress:
-        survey, measured = remeasure(table, progress)
-    model = model_errors(table, reference) if reference else None
-    print(printable(repr(table)[1:-1]))
-    print_summary(table, only=("variable", "envelope", "flagged"))
-    print(f"\n{measured}")
-    if model:
-        print(f"\nThe table's largest deviations from {printable(model.reference)}, in one phase:")
-        print("  " + "  ".join(f"{name} {error:.1e}" for name, error in model.largest.items()))
+    reference = given_reference(table, options.reference) if options.reference else None
+    try:
+        with progress_bar() as progress:
+            findings = find_out(
+                table, measure_again=options.remeasure, reference=reference, progress=progress
+            )
+    except lutlib.TableFileError as error:
+        raise lutlib.TableFileError(
+            f"{options.table} {error}; --remeasure measures the table again"
+        ) from None
+    print(*map(printable, report_lines(findings)), sep="\n")
     if options.json:
-        plain = measured.to_dict() | ({"model_max_error": model.largest} if model else {})
-        write_text(options.json, json.dumps(plain, indent=1) + "\n")
+        write_text(options.json, json.dumps(findings.to_dict(), indent=1) + "\n")
     if options.html:
         from lutgen.reports.page import render_page
 
-        write_text(options.html, render_page(survey, measured, model))
-    return 0 if measured.passed else 1
+        write_text(options.html, render_page(findings))
+    return 0 if findings.measurement.report.passed else 1

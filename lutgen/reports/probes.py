@@ -2,14 +2,17 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lutlib import Phase, Status, Table
 from lutlib.accuracy import sampling
+from lutlib.accuracy.varying import random_varying_states
 from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats
+from lutlib.quantities.properties import FIRST_ORDER
 
 LookUp = Callable[[Floats, Floats], Any]
 
@@ -76,3 +79,21 @@ def table_residuals(table: Table, p: Floats, T: Floats) -> dict[str, float]:
         getattr(state, pair[1]),
         T if table.inputs == "pT" else table.gas_constant * T,
     )
+
+
+def lookup_times(table: Table, p: Floats, T: Floats) -> dict[str, float]:
+    """In ns a state. With variables, the states are drawn anew, each with its own composition."""
+    composition: dict[str, Any] = {}
+    if table.variables:
+        random = np.random.default_rng(0)
+        shares = random.random((len(table.variables), p.size))
+        p, T, *values = random.permutation(random_varying_states(table, p.size, shares, random), 1)
+        composition = dict(zip(table.variables, values, strict=True))
+    look_up = partial(table.state, **composition, out_of_range="nan")
+    state = vars(look_up(p=p, T=T, outputs=FIRST_ORDER))
+    speeds = {}
+    for pair in dict.fromkeys([data_of(table).axes, ("p", "T"), ("p", "h"), ("rho", "e")]):
+        outputs = tuple(name for name in FIRST_ORDER if name not in pair)
+        call = partial(look_up, **{name: state[name] for name in pair}, outputs=outputs)
+        speeds[f"from ({', '.join(pair)})"] = best_time(call) / p.size * 1e9
+    return speeds

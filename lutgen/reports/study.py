@@ -15,10 +15,12 @@ from scipy.interpolate import RectBivariateSpline
 from lutgen._errors import ConfigError, ToleranceError
 from lutgen.config.load import ConfigSource, load_config
 from lutgen.config.schema import Config
+from lutgen.fluids.named_configs import find_config
 from lutgen.internal_engine import InternalEngine
 from lutgen.parallel.workers import Execution
 from lutgen.reports.probes import best_time, consistency_residuals, table_residuals
 from lutgen.tables.build import check_size, tabulate
+from lutgen.tables.mesh_choice import mesh_choices
 from lutgen.tables.splines import extend
 from lutgen.tables.writer import write_table
 from lutlib import Phase, Status, Table
@@ -86,7 +88,10 @@ class _PerProperty:
 class _Study:
     def __init__(self, config: Config) -> None:
         if config.mesh is None:
-            raise ConfigError("a study needs a [mesh] section for its range")
+            raise ConfigError(
+                "a study needs a [mesh] section for its range, as in "
+                '{"fluid": "N2", "mesh": {"p": ["1 bar", "5 bar"], "T": [300, 400]}}'
+            )
         self._config, self._engine = config, InternalEngine(config.fluid)
         self.limits = {name: axis.limits for name, axis in config.mesh.axes.items()}
         random = np.random.default_rng(0)
@@ -105,6 +110,12 @@ class _Study:
         self._untimed: list[tuple[dict[str, Any], Callable[..., Any]]] = []  # Rows and look-ups.
         self._two_phase_share = float(np.mean(found.phase == Phase.TWO_PHASE))
         self._flagging_meshes: set[str] = set()
+
+    def own_kind(self) -> str:
+        """Return the mesh kind that a build of the config would try first."""
+        mesh = mesh_choices(self._config, self._engine)[0].config.mesh
+        assert mesh is not None
+        return mesh.inputs
 
     def notes(self) -> list[str]:
         """Say what the figures of the tables built so far do not show."""
@@ -227,6 +238,7 @@ def study(
     """Build many tables of one fluid and range, and measure each at the same random states.
 
     Args:
+        config: the path of a TOML file, a dict of the same shape, or a shipped config's name.
         sizes: nodes on each axis, evenly spaced in ln p and in the second variable. The default
             doubles from 8 to 256, and adds the refined mesh that the config itself asks for.
         tolerances: refine to each of these instead; the derivative tolerance keeps its ratio.
@@ -239,12 +251,10 @@ def study(
     """
     if sizes and tolerances:
         raise ConfigError("sweep either sizes or tolerances, not both")
-    checked = load_config(config)
+    checked = find_config(config)
     runner = _Study(checked)
-    assert checked.mesh is not None
-    meshes = meshes or (
-        ("pT", "ph") if list(runner.limits) == ["p", "T"] else (checked.mesh.inputs,)
-    )
+    own_kind = runner.own_kind()
+    meshes = meshes or (("pT", "ph") if list(runner.limits) == ["p", "T"] else (own_kind,))
     sweep: list[tuple[Any, Any]] = [(None, x) for x in tolerances or ()] or [
         (n, None) for n in sizes or (8, 16, 32, 64, 128, 256)
     ]
@@ -258,7 +268,7 @@ def study(
     for kind in meshes:
         for method in methods:
             own = [(None, checked.interpolation.tolerance)] * (
-                not (sizes or tolerances) and kind == checked.mesh.inputs
+                not (sizes or tolerances) and kind == own_kind
             )
             for size, tolerance in sweep + own:
                 try:

@@ -1,15 +1,20 @@
 """A table in a few labelled lines."""
 
+import re
 from typing import Any
 
-import numpy as np
-
 from lutgen.fluids.meanings import NAMES_NOTE, meaning
-from lutlib import ErrorReport, Status, Table
+from lutgen.reports.flags import TITLES, boxes_text, count_text
+from lutlib import ErrorReport, Table
+from lutlib.accuracy.flagged import flagged_regions
+from lutlib.fileformat.report import LEADING
 from lutlib.fileformat.tabledata import TableData
 from lutlib.fileformat.variables import format_version
 from lutlib.lookup.table import data_of
+from lutlib.quantities.engineering import range_text
 
+_NUMBER = r"(\d+(?:\.\d+)?(?:e[+-]\d+)?)"
+_PRESSURES = re.compile(rf"(?<=from ){_NUMBER} to {_NUMBER} Pa\b")
 _MEASURES = {
     "ratio": "kg for each kg of the fluid without its variables",
     "mass-fraction": "kg for each kg of the whole",
@@ -42,36 +47,35 @@ def _mesh_text(data: TableData) -> str:
 
 
 def remaining_notes(table: Table) -> list[str]:
-    """Return the notes that the summary does not show."""
-    return [note for note in table.notes if not note.startswith(NAMES_NOTE)]
-
-
-def flagged_text(table: Table, report: ErrorReport) -> str:
-    """Say which cells, and which patches of a mixture's envelope, are flagged; or nothing."""
-    status = data_of(table).patch_status
-    kinds = {
-        "have reduced accuracy": status == Status.REDUCED_ACCURACY,
-        "have no answer": status > Status.OUT_OF_RANGE,  # Those out of range lie beyond the table.
-    }
-    patches = [
-        f"{np.count_nonzero(among):,} of {status.size:,} two-phase patches {kind}"
-        for kind, among in kinds.items()
-        if among.any()
+    """Return the notes that the summary does not show. The file has their pressures in Pa."""
+    return [
+        _PRESSURES.sub(lambda ends: range_text("p", float(ends[1]), float(ends[2]), digits=7), note)
+        for note in table.notes
+        if not note.startswith(NAMES_NOTE)
     ]
-    has_flagged_cells = report.reduced_cells or report.rough_transport_cells
-    return "; ".join([report.flagged, *patches] if has_flagged_cells else patches)
+
+
+def _limits_text(data: TableData) -> str:
+    limits = data.limits | data.variable_limits
+    return " and ".join(f"{name} from {range_text(name, *ends)}" for name, ends in limits.items())
+
+
+def _verdict_text(report: ErrorReport, is_flagged: bool) -> str:
+    if not report.passed:
+        return f"FAIL: {report.failures[0]}"
+    return "every tolerance holds" + " outside the flagged regions" * is_flagged
 
 
 def _envelope_text(data: TableData) -> str:
     """Say whether the inside of a mixture's envelope is held, and at which pressures."""
     if not data.band.size or data.has_dome:
         return ""
-    band = "from {:.7g} to {:.7g} Pa".format(*data.band_knots[[0, -1]])
+    band = f"from {range_text('p', *data.band_knots[[0, -1]])}"
     if not data.holds_envelope:
         return f"not held: two-phase states, {band}, are flagged and have no answer"
     if not data.lobe.size:
         return f"held, {band}"
-    lobe = "from {:.7g} to {:.7g} Pa".format(*data.lobe_knots[[0, -1]])
+    lobe = f"from {range_text('p', *data.lobe_knots[[0, -1]])}"
     return f"held, {band}; with a second, colder part {lobe}"
 
 
@@ -82,7 +86,8 @@ def summary(table: Table) -> list[tuple[str, str]]:
         for key in ("heat_capacity", "dissociation", "phase")
         if fluid.get(key)
     ]
-    shown = [name for name in ("T", "rho", "h", "s", "cp", "c") if report.max_error.get(name)]
+    shown = [name for name in LEADING if report.max_error.get(name)]
+    regions = flagged_regions(table)
     records = fluid.get("species", {})
     meanings = [meaning(name, records.get(name, {}).get("source")) for name in fluid["composition"]]
     typed_names = [note for note in table.notes if note.startswith(NAMES_NOTE)]
@@ -93,11 +98,12 @@ def summary(table: Table) -> list[tuple[str, str]]:
         ("species", "; ".join(meanings)),
         *(("names", note.removeprefix(NAMES_NOTE)) for note in typed_names),
         ("model", ", ".join([str(fluid.get("eos")), *options])),
-        ("range", data.limits_text),
+        ("range", _limits_text(data)),
         ("mesh", _mesh_text(data)),
         ("envelope", _envelope_text(data)),
         ("max error", ", ".join(f"{name} {report.max_error[name]:.1e}" for name in shown)),
-        ("flagged", flagged_text(table, report)),
-        ("verdict", "every tolerance holds" if report.passed else f"FAIL: {report.failures[0]}"),
+        ("flagged", "; ".join(count_text(data, region) for region in regions)),
+        *(("where", f"{TITLES[region.kind]}: {boxes_text(region)}") for region in regions),
+        ("verdict", _verdict_text(report, bool(regions))),
     ]
     return [(label, text) for label, text in lines if text]

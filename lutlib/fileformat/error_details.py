@@ -23,8 +23,9 @@ DETAILS_KEY = "details"
 _LAYOUT = 1  # Details in a later layout count as absent, so that a report measures again.
 
 # A pixel of a map holds a level. Level k, from 1 on, has errors up to the kth of these shares of
-# the map's scale, and the level after those has any larger one.
-LEVEL_BOUNDS = (1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3, 1.0, 10.0, 100.0)
+# the map's scale, and the level after those has any larger one. They crowd below 1, where
+# refinement leaves most errors.
+LEVEL_BOUNDS = (1e-3, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 10.0, 100.0)
 NO_SAMPLE = 0
 FLAGGED_LEVEL = len(LEVEL_BOUNDS) + 2  # Errors pass the scale, but only in flagged states.
 MOST_PIXELS = 64  # Along an axis. More would not show in a page's small maps.

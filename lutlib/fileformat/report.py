@@ -2,13 +2,18 @@
 
 import math
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from lutlib.quantities.engineering import quantity_text
 from lutlib.quantities.properties import PROPERTIES, TRANSPORT
 from lutlib.quantities.variables import NAME_PATTERN, variable_outputs
 
 Errors = dict[str, float]
+
+LEADING = ("T", "rho", "h", "s", "cp", "c")  # What people look for first.
+_PLACE_DIGITS = 5  # They tell neighbouring cells apart.
 
 
 @dataclass(frozen=True)
@@ -116,36 +121,18 @@ class ErrorReport:
         return cls(**fields, variables=variables)
 
     def __str__(self) -> str:
-        lines = [
-            f"{'property':<23}{'largest':>8}{'99 %':>9}{'median':>9}{'tolerance':>10}   "
-            "    worst at"
-        ]
-        for name, largest in self.max_error.items():
-            bound = self.tolerance.get(name)
-            verdict = (
-                "" if bound is None else f"{bound:10.3g} {'ok' if largest <= bound else 'FAIL'}"
-            )
-            lines.append(
-                f"{name:<23}{largest:8.1e}{self.p99_error[name]:9.1e}{self.median_error[name]:9.1e}"
-                f"{verdict:<16} {worst_place(self, name)}"
-            )
-        lines += ["", "Largest errors from the other input pairs:"]
-        lines += [
-            f"  {pair:<7}{listed(errors)}" for pair, errors in self.max_error_by_inputs.items()
-        ]
+        lines = error_lines(self)
         if self.flagged:
-            names = ("T", "rho", "h", "s", "c", "cp", *TRANSPORT)
-            shown = {name: error for name, error in self.reduced_max_error.items() if name in names}
+            largest = self.reduced_max_error
+            shown = {name: largest[name] for name in (*LEADING, *TRANSPORT) if name in largest}
             lines += [
                 "",
                 f"{self.flagged}. The largest errors in all that is flagged:",
                 f"  {listed(shown)}",
+                "  They may lie far above the typical ones, which `lutgen report` shows.",
             ]
         lines += ["", f"{self.samples:,} states were compared."]
-        lines += [f"FAIL: {line}" for line in self.failures]
-        if self.passed:
-            lines.append("Every tolerance holds, and every cell is stable (c^2 > 0 and cv > 0).")
-        return "\n".join(lines)
+        return "\n".join(lines + verdict(self, bool(self.flagged)))
 
 
 _ERROR_FIELDS = ("max_error", "p99_error", "median_error", "tolerance", "reduced_max_error")
@@ -158,11 +145,42 @@ _COUNT_FIELDS = (
 )
 
 
+def leading_first(names: Collection[str]) -> list[str]:
+    return [name for name in LEADING if name in names] + [n for n in names if n not in LEADING]
+
+
+def place_text(place: Errors, variables: Iterable[str] = ()) -> str:
+    """Write a state, as in "7.3773 MPa, 304.13 K"."""
+    parts = [quantity_text(name, place[name], _PLACE_DIGITS) for name in ("p", "T")]
+    return ", ".join(parts + [f"{name} = {place[name]:.4g}" for name in variables])
+
+
 def worst_place(report: ErrorReport, name: str) -> str:
-    """Say where a property has its largest error."""
-    place = report.worst[name]
-    parts = [f"{place['p']:.5g} Pa", f"{place['T']:.5g} K"]
-    return ", ".join(parts + [f"{key} = {place[key]:.4g}" for key in report.variables])
+    """Say where a property has its largest error; nowhere, if it is exact as an input is."""
+    return place_text(report.worst[name], report.variables) if report.max_error[name] else ""
+
+
+def error_lines(report: ErrorReport) -> list[str]:
+    """Return the table of the errors outside the flagged regions."""
+    lines = [
+        f"{'property':<23}{'largest':>8}{'99 %':>9}{'median':>9}{'tolerance':>10}      worst at"
+    ]
+    for name in leading_first(report.max_error):
+        largest, bound = report.max_error[name], report.tolerance.get(name)
+        result = "" if bound is None else f"{bound:10.3g} {'ok' if largest <= bound else 'FAIL'}"
+        typical = f"{report.p99_error[name]:9.1e}{report.median_error[name]:9.1e}"
+        line = f"{name:<23}{largest:8.1e}{typical}{result:<15} {worst_place(report, name)}"
+        lines.append(line.rstrip())
+    lines += ["", "Largest errors from the other input pairs:"]
+    return lines + [f"  {pair:<7}{listed(e)}" for pair, e in report.max_error_by_inputs.items()]
+
+
+def verdict(report: ErrorReport, is_flagged: bool) -> list[str]:
+    """Return a line for each failure, or else one that says how far the tolerances hold."""
+    where = " outside the flagged regions" * is_flagged
+    return [f"FAIL: {line}" for line in report.failures] or [
+        f"Every tolerance holds{where}, and every cell is stable (c^2 > 0 and cv > 0)."
+    ]
 
 
 def without_variables(report: ErrorReport) -> ErrorReport:
