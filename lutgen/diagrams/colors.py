@@ -26,14 +26,15 @@ _MOST_LEVELS = 13
 _TAIL = 0.005  # This share of the area, at each end of the scale, does not stretch it.
 _WIDEST_BAND = 0.25  # Of the area. Even steps that give one band more would hide too much.
 _CONSTANT = 1e-6  # A property that varies by a smaller share is a constant with rounding errors.
-_WHITE_SHARE = 0.4  # Mixed into each colour, so that lines and labels can be read on it.
+_WHITE_SHARE = 0.35  # Mixed into each colour, so that lines and labels can be read on it.
 _PHASE_COLORS = {
     Phase.LIQUID: "#a9cce8",
     Phase.TWO_PHASE: "#c3e3c0",
     Phase.GAS: "#fdf0b8",
     Phase.SUPERCRITICAL: "#f6c3a8",
 }
-_HATCH, _HATCH_COLOR = "////", (0.3, 0.3, 0.3, 0.45)
+_TINTS = ("#fbf7ec", "#e6eff7")  # Of one phase, and of two.
+_HATCH, _HATCH_COLOR = "/////", (0.25, 0.25, 0.25, 0.5)
 _FILL_ORDER = 0.5  # Under the grid lines.
 
 
@@ -68,6 +69,13 @@ def draw_colors(plane: Plane, bar: Axes, name: str, layers: Layers, units: Units
     _draw_bar(bar, colors, ticks, scale.title, is_open=bool(levels.size))
 
 
+def draw_tints(plane: Plane, one_phase: Sequence[Region], two_phases: Sequence[Region]) -> None:
+    """Without a property in colour, set off what the source holds from the blank paper."""
+    for regions, tint in zip((one_phase, two_phases), _TINTS, strict=True):
+        for region in regions:
+            _fill(plane, region, 0 * region.field("p"), [-1, 1], colors=[tint], gid="tint")
+
+
 def draw_reduced_accuracy(plane: Plane, layers: Layers) -> list[Artist]:
     """Hatch the states that have that status. Return what the legend should show of it."""
     is_drawn = False
@@ -99,14 +107,14 @@ def _levels(values: Floats, areas: Floats, has_pivot: bool) -> Floats:
 
 
 def _band_colors(levels: Floats, has_pivot: bool) -> Floats:
-    """Return RGB for each band: blue below a pivot and warm above it, or else rising steadily."""
+    """Return RGB for each band: from blue to red, which meet at the pivot if there is one."""
     count = levels.size + 1
     if has_pivot and 1.0 in levels:
         below = np.count_nonzero(levels <= 1)
         cool = colormaps["Blues"](np.linspace(0.35, min(0.9, 0.2 + 0.15 * below), below))[::-1]
-        colors = np.vstack([cool, colormaps["YlOrRd"](np.linspace(0.03, 0.85, count - below))])
+        colors = np.vstack([cool, colormaps["YlOrRd"](np.linspace(0.0, 0.72, count - below))])
     else:
-        colors = colormaps["viridis"](np.linspace(1, 0.15, count))[::-1]
+        colors = colormaps["RdYlBu_r"](0.02 + 0.94 * (np.arange(count) + 0.5) / count)
     return _WHITE_SHARE + (1 - _WHITE_SHARE) * colors[:, :3]
 
 

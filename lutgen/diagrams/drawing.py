@@ -4,14 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from lutgen._errors import ConfigError
-from lutgen.diagrams.colors import draw_colors, draw_reduced_accuracy
+from lutgen.diagrams.colors import draw_colors, draw_reduced_accuracy, draw_tints
 from lutgen.diagrams.isolines import draw_isolines, find_isolines
 from lutgen.diagrams.labels import Labeller
 from lutgen.diagrams.plane import Plane
@@ -45,7 +45,7 @@ _KINDS = {
     "ph": Kind(("h", "p"), ("T", "s")),
     "Ts": Kind(("s", "T"), ("p", "h")),
     "hs": Kind(("s", "h"), ("p", "T")),
-    "pv": Kind(("v", "p"), ("T", "s")),
+    "pv": Kind(("v", "p"), ("T",)),
     "pT": Kind(("T", "p"), ("rho", "s")),
 }
 DIAGRAMS = tuple(_KINDS)
@@ -53,9 +53,9 @@ DIAGRAMS = tuple(_KINDS)
 _INCHES, _DOTS_PER_INCH = (8.0, 5.6), 120
 # Left, bottom, width and height, as shares of the figure. They are fixed, and not left to a layout
 # engine, because labels are fitted to the paper.
-_AXES_ALONE, _AXES_BESIDE_BAR = (0.095, 0.15, 0.875, 0.785), (0.095, 0.15, 0.765, 0.785)
-_BAR = (0.878, 0.15, 0.022, 0.785)
-_LONGEST_TITLE = 80  # Characters.
+_AXES_ALONE, _AXES_BESIDE_BAR = (0.1, 0.15, 0.87, 0.785), (0.1, 0.15, 0.745, 0.785)
+_BAR = (0.862, 0.15, 0.022, 0.785)
+_LONGEST_TITLE, _TITLE_ROOM = 80, 780  # In characters; and characters times their size in points.
 _INK, _STATE_COLOR = "#111111", "#d0115b"
 _MARKER_SIZE = 6.5  # In points.
 _THINNEST_DOME = 1e-3  # Of the diagram's area. On the p-T diagram, a pure fluid's is a line.
@@ -119,33 +119,36 @@ class Chart:
         cycle: GivenStates | None = None,
     ) -> Drawing:
         """The arguments are those of `lutgen.plot`. A fault in one raises a `ConfigError`."""
-        kind, subject, samples = _KINDS[diagram_named(diagram)], self._subject, self._samples
+        kind, subject = _KINDS[diagram_named(diagram)], self._subject
         color = None if color is None else output_named(color, subject.source.outputs, "color")
         chosen = Units(units, subject.source.outputs, subject.critical)
         corners = resolve_cycle(subject, cycle)
         marked = joined([corners, resolve_states(subject, states, corners["p"].size + 1)])
         self._require_in_range(marked)
 
+        samples = self._samples.for_axis_of_T if "T" in kind.axes else self._samples
         figure = Figure(_INCHES, _DOTS_PER_INCH)
         axes = figure.add_axes(_AXES_BESIDE_BAR if color else _AXES_ALONE)
-        extent = [*(region.samples for region in samples.regions), marked]
-        plane = Plane(axes, kind.axes, extent, chosen)
+        plane = Plane(axes, kind.axes, [samples.extent(self.T), marked], chosen)
         axes.grid(color="black", alpha=0.08, linewidth=0.6)
-        axes.set_title(self._title(), loc="left", size=11, parse_math=False)
+        title = self._title()
+        axes.set_title(title, loc="left", size=min(11, _TITLE_ROOM / len(title)), parse_math=False)
 
-        whole, split = self._regions(plane)
+        whole, split = _regions(plane, samples)
         layers = [(region, samples.colored(region, color or "p")) for region in whole + split]
         if color:
             draw_colors(plane, figure.add_axes(_BAR), color, layers, chosen)
+        else:
+            draw_tints(plane, whole, split)
         hatching = draw_reduced_accuracy(plane, layers)
-        lines = [
-            line
-            for name in kind.isolines
-            for line in find_isolines(plane, whole + split, name, chosen)
-        ] + find_isolines(plane, split, "quality", chosen)
+        # On the p-T diagram, all lines would bunch up inside an envelope.
+        crossed = whole if plane.x.name == "T" else whole + split
+        lines = find_isolines(plane, split, "quality", chosen)
+        for name in kind.isolines:
+            lines += find_isolines(plane, crossed, name, chosen)
         outline, path = plane.place(samples.outline), plane.place(path_of_cycle(subject, corners))
         labeller = Labeller(plane, [line.places for line in lines], [outline, path])
-        dome = self._draw_dome(plane, outline, labeller)
+        dome = _draw_dome(plane, samples, labeller)
         _draw_states(plane, plane.place(marked), path, labeller)
         keys = dome + draw_isolines(plane, lines, labeller) + hatching
         if keys:
@@ -160,13 +163,6 @@ class Chart:
             fluid = fluid[:_LONGEST_TITLE] + "..."
         return f"{fluid} ({subject.model})"
 
-    def _regions(self, plane: Plane) -> tuple[list[Region], list[Region]]:
-        """Return the region of one phase, and that of two unless it has no area on this plane."""
-        samples = self._samples
-        whole, split = samples.regions_by_density if plane.x.name == "v" else samples.regions
-        has_area = plane.areas(split).sum() > _THINNEST_DOME * np.ptp(plane.frame, axis=0).prod()
-        return [whole], [split] if has_area or plane.x.name != "T" else []
-
     def _require_in_range(self, states: Values) -> None:
         for name, limits in (("p", self.p), ("T", self.T)):
             for k in np.flatnonzero(~within(limits, states[name]))[:1]:
@@ -176,20 +172,26 @@ class Chart:
                     f"{range_text(name, *limits)}"
                 )
 
-    def _draw_dome(self, plane: Plane, outline: Floats, labeller: Labeller) -> list[Artist]:
-        """Draw it with its critical point, and return what the legend should show of them."""
-        keys: list[Artist] = []
-        if np.isfinite(outline).any():
-            name = "phase envelope" if self._subject.is_mixture else "saturation"
-            keys += plane.axes.plot(
-                *outline.T, color=_INK, lw=1.6, zorder=3, label=name, gid="dome"
-            )
-        if critical := self._samples.critical:
-            place, name = plane.place(critical), "critical point"
-            style = {"color": _INK, "markerfacecolor": "white", "markeredgewidth": 1.3, "zorder": 4}
-            keys += plane.axes.plot(*place.T, "o", ms=_MARKER_SIZE, label=name, gid=name, **style)  # type: ignore[arg-type]
-            labeller.reserve(place, _MARKER_SIZE / 2)
-        return keys
+
+def _regions(plane: Plane, samples: Samples) -> tuple[list[Region], list[Region]]:
+    """Return the region of one phase, and that of two unless it is a mere line on this plane."""
+    whole, split = samples.regions_by_density if plane.x.name == "v" else samples.regions
+    has_area = plane.areas(split).sum() > _THINNEST_DOME * np.ptp(plane.frame, axis=0).prod()
+    return [whole], [split] if has_area or plane.x.name != "T" else []
+
+
+def _draw_dome(plane: Plane, samples: Samples, labeller: Labeller) -> list[Artist]:
+    """Draw it with its critical point, and return what the legend should show of them."""
+    keys: list[Artist] = []
+    if np.isfinite(outline := plane.place(samples.outline)).any():
+        name = "phase envelope" if samples.subject.is_mixture else "saturation"
+        keys += plane.axes.plot(*outline.T, color=_INK, lw=1.6, zorder=3, label=name, gid="dome")
+    if samples.critical:
+        place, name = plane.place(samples.critical), "critical point"
+        style: dict[str, Any] = {"color": _INK, "mfc": "white", "mew": 1.3, "zorder": 4}
+        keys += plane.axes.plot(*place.T, "o", ms=_MARKER_SIZE, label=name, gid=name, **style)
+        labeller.reserve(place, _MARKER_SIZE / 2)
+    return keys
 
 
 def _draw_states(plane: Plane, places: Floats, path: Floats, labeller: Labeller) -> None:
@@ -201,9 +203,14 @@ def _draw_states(plane: Plane, places: Floats, path: Floats, labeller: Labeller)
     if not places.size:
         return
     is_few = len(places) <= MOST_NUMBERED
-    style = {"color": _STATE_COLOR, "markeredgecolor": "white", "zorder": 5, "clip_on": False}
+    style: dict[str, Any] = {
+        "color": _STATE_COLOR,
+        "markeredgecolor": "white",
+        "zorder": 5,
+        "clip_on": False,
+    }
     size, edge = (_MARKER_SIZE + 1, 1.0) if is_few else (_MARKER_SIZE / 2, 0.0)
-    axes.plot(*places.T, "o", ms=size, mew=edge, gid="states", **style)  # type: ignore[arg-type]
+    axes.plot(*places.T, "o", ms=size, mew=edge, gid="states", **style)
     if is_few:
         labeller.reserve(places, size / 2)
         for number, place in enumerate(places, 1):

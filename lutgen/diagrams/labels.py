@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from lutgen.diagrams.plane import Plane
 from lutlib.numerics.arrays import Floats
 
-LINE_LABEL_SIZE, NUMBER_SIZE = 7.5, 10.0
+LINE_LABEL_SIZE, NUMBER_SIZE = 8.0, 10.0
 
 _SPACING = 2.0  # Between the dots that stand for a line or a text.
 _CLEARANCE = 1.5  # Round each text.
@@ -35,6 +35,13 @@ def dots_along(line: Floats) -> list[Floats]:
     return pieces
 
 
+def _subdivided(line: Floats) -> Floats:
+    """Add points along a line's long segments, so that a gap can begin anywhere."""
+    lengths = np.nan_to_num(np.hypot(*np.diff(line, axis=0).T))
+    firsts = np.append(0, np.cumsum(1 + lengths // _SPACING))
+    return np.column_stack([np.interp(np.arange(firsts[-1] + 1), firsts, each) for each in line.T])
+
+
 class Labeller:
     """Writes labels on a plane, and remembers where they are."""
 
@@ -52,9 +59,12 @@ class Labeller:
         dots = self._plane.in_points(places)[:, None] + ring
         self._texts = np.vstack([self._texts, dots.reshape(-1, 2)])
 
-    def label_line(self, line: Floats, text: str, color: str, preferred: float) -> bool:
-        """Write along a line, near the share `preferred` of its length. Say if there was room."""
-        half = int(np.ceil(_width(text, LINE_LABEL_SIZE) / 2 / _SPACING))
+    def label_line(self, line: Floats, text: str, color: str, preferred: float) -> Floats | None:
+        """Write along a line, near the share `preferred` of its length.
+
+        Return the line with a gap for the label, or None if there is no room for one.
+        """
+        half = int(np.ceil((_width(text, LINE_LABEL_SIZE) + _CLEARANCE) / 2 / _SPACING))
         pieces = dots_along(self._plane.in_points(line))
         stretches = [
             piece[k - half : k + half + 1]
@@ -62,7 +72,7 @@ class Labeller:
             for k in range(half, len(piece) - half)
         ]
         if not stretches:
-            return False
+            return None
         spans = np.array(stretches[:: 1 + len(stretches) // _PLACES_TRIED])  # [place, dot, (x, y)]
         chord = spans[:, -1] - spans[:, 0]
         angle = np.arctan2(chord[:, 1], chord[:, 0])
@@ -74,14 +84,16 @@ class Labeller:
         is_free = self._is_free(spines, reach) & (bend < _MOST_BEND)
         is_free &= self._bold.query(spines)[0].min(axis=1) > reach
         if not is_free.any():
-            return False
+            return None
         near = self._thin.query_ball_point(spines[:, ::3], reach, return_length=True).sum(axis=1)
         rank = np.argsort(np.argsort(spines[:, half].sum(axis=1))) / len(spines)
         cost = np.abs(rank - preferred) + _COST_OF_CROSSING * near + _COST_OF_BEND * bend
         best = int(np.where(is_free, cost, np.inf).argmin())
         upright = (np.degrees(angle[best]) + 85) % 180 - 85
         self._write(spines[best], text, LINE_LABEL_SIZE, color=color, rotation=upright)
-        return True
+        points = _subdivided(self._plane.in_points(line))
+        is_covered = KDTree(spans[best]).query(np.nan_to_num(points))[0] < _SPACING
+        return self._plane.from_points(np.where(is_covered[:, None], np.nan, points))
 
     def number_state(self, place: Floats, text: str, color: str) -> None:
         """Write beside a marker, on the side that has the most room."""
@@ -102,7 +114,7 @@ class Labeller:
 
     def _write(self, spine: Floats, text: str, size: float, **style: object) -> None:
         x, y = self._plane.from_points(spine.mean(axis=0, keepdims=True))[0]
-        halo = withStroke(linewidth=2.2, foreground=(1, 1, 1, 0.85))
+        halo = withStroke(linewidth=2.0, foreground=(1, 1, 1, 0.7))
         self._plane.axes.text(
             x, y, text, size=size, ha="center", va="center_baseline", rotation_mode="anchor",
             parse_math=False, path_effects=[halo], zorder=6, **style,  # type: ignore[arg-type]

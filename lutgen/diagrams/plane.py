@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from lutgen.diagrams.levels import log_levels, spans_decades
 from lutgen.diagrams.regions import LOGARITHMIC, Region, restored
 from lutgen.diagrams.scales import Units, number_text
 from lutlib.numerics.arrays import Floats
 
-_MOST_LOG_TICKS = 10
+_MOST_LOG_TICKS, _MOST_EVEN_TICKS = 10, 10
 _POINTS_PER_INCH = 72
 _SIDE_MARGIN = 0.015  # Of the width, so that a saturated liquid does not hide behind the frame.
 
@@ -45,6 +45,8 @@ class Plane:
             _tick_in_decades(axes.yaxis, y_limits)
         axes.set(xlim=x_limits, ylim=y_limits, autoscale_on=False)
         for axis, scale in ((axes.xaxis, self.x), (axes.yaxis, self.y)):
+            if axis.get_scale() == "linear":
+                axis.set_major_locator(MaxNLocator(_MOST_EVEN_TICKS, steps=[1, 2, 5, 10]))
             axis.set_label_text(scale.title, parse_math=False)
             axis.set_major_formatter(FuncFormatter(lambda value, _: number_text(value)))
 
@@ -72,7 +74,8 @@ class Plane:
     def areas(self, region: Region) -> Floats:
         """Return the paper, in square points, that each node of a region's fine grid stands for."""
         x, y = self.mesh(region)
-        across, up = self.in_points(np.column_stack([x.ravel(), y.ravel()])).T.reshape(2, *x.shape)
+        points = np.clip(self.in_points(np.column_stack([x.ravel(), y.ravel()])), *self.frame)
+        across, up = points.T.reshape(2, *x.shape)
         (a, b), (c, d) = np.gradient(across), np.gradient(up)
         return np.nan_to_num(np.abs(a * d - b * c))
 

@@ -58,7 +58,7 @@ class Opened:
 
     def __init__(self, source: Table | Engine | ConfigSource, eos: str | None = None) -> None:
         self._config: Config | None = None
-        self._name = os.fspath(source) if is_name(source) else ""  # type: ignore[arg-type]
+        self._name = ""
         if isinstance(source, Table | Engine):
             self.source = source
         elif is_table_file(source):
@@ -66,6 +66,8 @@ class Opened:
         else:
             self._config = find_config(source, eos)
             self.source = load_engine(self._config)
+            if isinstance(source, str | os.PathLike) and is_name(source) and not self._config.mesh:
+                self._name = os.fspath(source)  # A fluid's, and not a shipped config's.
 
     def figure(
         self,
@@ -90,5 +92,4 @@ class Opened:
             T = T or widened("T", default[1], marked["T"])
         values = (f"{name} = {value:g}" for name, value in variables.items())
         chart = Chart(source, p, T, ", ".join([self._name or subject.fluid, *values]))
-        corners, others = ({"p": each["p"], "h": each["h"]} for each in (corners, others))
         return chart.draw(diagram, color, others, units, cycle=corners).figure

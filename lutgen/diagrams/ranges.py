@@ -18,7 +18,8 @@ _GAS_P, _GAS_T = (1e4, 1e7), (250.0, 1500.0)
 # Round a dome, as multiples of the critical values. A heavy fluid's dome is followed down to where
 # cooling water condenses it, unless that is a deep vacuum.
 _DOME_P, _DOME_T, _COOLING_WATER = (4e-5, 3.0), (0.6, 1.5), 280.0
-_LOWEST_IMPOSED_P = 0.01  # Of pc, for a fluid whose phase is imposed.
+_MODERATE_P = 0.01  # Of pc: the lowest p, where no one saturation pressure sets it.
+_TO_THE_BUBBLE_LINE = 0.85  # In T. A light gas takes the bubble line far below the usual range.
 _BEYOND_DEW_LINE = 1.2  # In T. A wide envelope reaches far beyond the critical temperature.
 _MESH_POINTS = 33  # Along each axis of a mesh whose p and T are to be found.
 _P_MARGIN, _T_MARGIN = 1.3, 1.03  # Factors that keep a state off the diagram's edge.
@@ -114,17 +115,22 @@ def _round_the_dome(engine: OpenedEngine) -> tuple[Limits, Limits] | None:
     if critical is None or not ((region and region.p_limits) or engine.fluid.phase):
         return None
     T_low = max(min(_DOME_T[0] * critical.T, _COOLING_WATER), engine.limits.T[0])
-    T_high = _DOME_T[1] * critical.T
-    p_low, p_high = _LOWEST_IMPOSED_P * critical.p, _rounded(_DOME_P[1] * critical.p, 1, round)
+    T_high, p_low = _DOME_T[1] * critical.T, _rounded(_MODERATE_P * critical.p, 1, math.ceil)
     if region and region.p_limits:
-        lowest = np.fmin.reduce(region.pressures_at(T_low), initial=np.nan)
-        p_low = float(np.nanmax([lowest, region.p_limits[0], _DOME_P[0] * critical.p]))
-    p_low = min(_rounded(p_low, 1, math.ceil), critical.p / 2)
-    if region and region.p_limits:
+        # A wide envelope's dew line is in a vacuum at that T, and its bubble line may be far above.
+        crossings = region.pressures_at(T_low)
+        crossings = (
+            crossings[np.isfinite(crossings)] if np.isfinite(crossings).any() else np.zeros(1)
+        )
+        p_low = np.clip(p_low, crossings.min(), crossings.max())
+        p_low = max(p_low, region.p_limits[0], _DOME_P[0] * critical.p)
+        p_low = min(_rounded(p_low, 1, math.ceil), critical.p / 2)
         liquid, vapor = region.sides(np.geomspace(p_low, critical.p, _MESH_POINTS))
-        T_low = float(np.nanmin([liquid.T[0], vapor.T[0], critical.T])) / _T_MARGIN
+        T_low = float(np.fmax(liquid.T[0], _TO_THE_BUBBLE_LINE * T_low))
         T_high = float(np.nanmax([T_high, *(_BEYOND_DEW_LINE * vapor.T)]))
-    return (p_low, p_high), (_rounded(T_low, 2, math.floor), _rounded(T_high, 2, math.ceil))
+    p_high = _rounded(_DOME_P[1] * critical.p, 1, round)
+    T_low = _rounded(2 * T_low, 2, math.floor) / 2  # Steps of 5 K.
+    return (p_low, p_high), (T_low, _rounded(T_high, 2, math.ceil))
 
 
 def _rounded(value: float, digits: int, way: Callable[[float], int]) -> float:

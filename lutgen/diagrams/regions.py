@@ -24,7 +24,6 @@ from lutgen.diagrams.ranges import within
 from lutgen.diagrams.subject import Limits, Subject
 from lutlib import Phase, Status
 from lutlib.numerics.arrays import Floats, Integers, Mask
-from lutlib.numerics.roots import find_border
 
 Values = dict[str, Floats]
 
@@ -32,7 +31,7 @@ LOGARITHMIC = ("p", "rho", "v")  # These span decades, and are interpolated as l
 GEOMETRY = ("p", "T", "h", "s", "rho", "v", "quality")  # What axes and isolines are made of.
 
 _BLANK, _ONE_PHASE, _TWO_PHASES = range(3)
-_HALVINGS = 8  # A crossing is then within 1/256 of a cell: far less than a pixel.
+_HALVINGS = 6  # A crossing is then within 1/64 of a cell, which is less than a pixel.
 
 
 def straightened(name: str, values: Floats) -> Floats:
@@ -61,12 +60,14 @@ class Grid(NamedTuple):
 
 @dataclass(frozen=True)
 class Region:
-    """Attributes:
-    inside: which of the grid's nodes it has.
-    crossings: the row and the column of each on the fine grid.
-    samples: `GEOMETRY` and "status" at its nodes, and then at the crossings.
-    inputs: the input pair that gave each sample.
-    beyond: `GEOMETRY` just outside each crossing; NaN unless there is one phase there.
+    """The states of one phase, or those of two.
+
+    Attributes:
+        inside: which of the grid's nodes it has.
+        crossings: the row and the column of each on the fine grid.
+        samples: `GEOMETRY` and "status" at its nodes, and then at the crossings.
+        inputs: the input pair that gave each sample.
+        beyond: `GEOMETRY` just outside each crossing; NaN unless there is one phase there.
     """
 
     inside: Mask
@@ -143,15 +144,18 @@ def cut_into_regions(subject: Subject, grid: Grid, T: Limits) -> Regions:
     inner, outer = _border_edges(kinds)
     kind_of_edge = kinds[tuple(inner.T)]
 
-    def is_inside(places: Floats) -> Mask:
-        return np.asarray(states_at(places)["kind"] == kind_of_edge)[:, None]
-
-    last_in = find_border(is_inside, inner.astype(float), outer.astype(float), _HALVINGS)
-    first_out = last_in + (outer - inner) / 2**_HALVINGS
-    at_both = states_at(np.vstack([last_in, first_out]))
+    last_in, first_out = inner.astype(float), outer.astype(float)
     at_last_in, at_first_out = (
-        {name: np.split(values, 2)[half] for name, values in at_both.items()} for half in (0, 1)
+        {name: values.reshape(shape)[tuple(ends.T)] for name, values in at_nodes.items()}
+        for ends in (inner, outer)
     )
+    for _ in range(_HALVINGS):
+        middle = (last_in + first_out) / 2
+        at_middle = states_at(middle)
+        is_in = at_middle["kind"] == kind_of_edge
+        last_in[is_in], first_out[~is_in] = middle[is_in], middle[~is_in]
+        for name, values in at_middle.items():
+            at_last_in[name][is_in], at_first_out[name][~is_in] = values[is_in], values[~is_in]
 
     def region(kind: int) -> Region:
         inside, own = kinds == kind, kind_of_edge == kind

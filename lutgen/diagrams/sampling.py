@@ -30,6 +30,9 @@ _EVEN_STEP = 0.07
 _PADDING = 0.04  # Of the survey's span, for the states between its last one and the true edge.
 _NEAR_CRITICAL = 0.25  # In ln p. Rows are closer here, where the dome closes and properties peak.
 _ROWS_NEAR_CRITICAL, _COLUMNS_IN_DOME = 0.25, 0.3  # The shares that are added there.
+_PAST_T = 0.04  # A share of T that is more than one cell.
+_MOST_SPANS_PAST = 10  # Lines that run far off the paper take long to label.
+_FEWEST_SHOWN = 20  # Fewer samples do not tell how far a narrow band of T reaches.
 _CRITICAL_GAP = 0.01  # In ln p and ln T: the critical point is marked if the outline is so near.
 
 
@@ -46,6 +49,20 @@ class Samples:
     def __init__(self, subject: Subject, p: Limits, T: Limits) -> None:
         self.subject, self.p, self.T = subject, p, T
         self._colored: dict[tuple[int, str], Colored] = {}
+
+    @cached_property
+    def for_axis_of_T(self) -> "Samples":
+        """Samples that reach past a limit of T that the dome crosses; the axis then cuts them.
+
+        A region lacks the tip of its corner there, which a short axis of T would magnify.
+        """
+        T = self._saturated["T"]
+        is_crossed = [np.isclose(T, limit).any() for limit in self.T]
+        if not any(is_crossed):
+            return self
+        past = np.minimum(_PAST_T * np.array(self.T), _MOST_SPANS_PAST * np.ptp(self.T))
+        low, high = self.T + np.where(is_crossed, past * [-1, 1], 0)
+        return Samples(self.subject, self.p, (low, high))
 
     @cached_property
     def regions(self) -> Regions:
@@ -95,6 +112,15 @@ class Samples:
         found |= {"p": point.p, "T": point.T, "rho": point.rho, "v": 1 / point.rho}
         return {name: np.array([value]) for name, value in found.items()}
 
+    def extent(self, T: Limits) -> Values:
+        """Return values of each property that span the states between these limits of T."""
+        every = {n: np.concatenate([each.samples[n] for each in self.regions]) for n in GEOMETRY}
+        is_shown = within(T, every["T"])
+        if is_shown.sum() < _FEWEST_SHOWN:
+            is_shown[:] = True
+        shown = {name: values[is_shown] for name, values in every.items()}
+        return shown | {"T": np.clip(every["T"], *T)}
+
     def colored(self, region: Region, name: str) -> Colored:
         """Evaluate any output of the source at the samples of one of these regions."""
         if name in GEOMETRY:
@@ -113,10 +139,9 @@ class Samples:
 
     @property
     def _shape(self) -> tuple[int, int]:
-        source = self.subject.source
-        if isinstance(source, Table):
+        if self.subject.is_table:
             return _TABLE_GRID
-        return _MIXTURE_GRID if len(source.composition) > 1 else _PURE_GRID
+        return _MIXTURE_GRID if self.subject.is_mixture else _PURE_GRID
 
     @cached_property
     def _survey(self) -> Values:
@@ -125,20 +150,21 @@ class Samples:
         return vars(self.subject.states({"p": p[:, None], "T": T}, ("h", "phase")))
 
     @cached_property
-    def _saturated_h(self) -> Floats:
-        """That of some bubble and dew points within the range."""
-        pairs = {"p": np.geomspace(*self.p, _SURVEY_GRID[0]), "T": np.array(self.T)}
+    def _saturated(self) -> Values:
+        """The T and h of some bubble and dew points in the range, with any on its limits of T."""
+        given = {"p": np.geomspace(*self.p, _SURVEY_GRID[0]), "T": np.array(self.T)}
         found = []
-        for name, values in pairs.items():
+        for name, values in given.items():
             state = self.subject.states({name: values, "quality": [[0], [1]]}, ("p", "T", "h"))
-            found.append(state.h[within(self.p, state.p) & within(self.T, state.T)])
-        return np.concatenate(found)
+            is_in_range = within(self.p, state.p) & within(self.T, state.T)
+            found.append([state.T[is_in_range], state.h[is_in_range]])
+        return dict(zip(("T", "h"), np.hstack(found), strict=True))
 
     @property
     def _is_even(self) -> bool:
         h, is_split = self._survey["h"], self._survey["phase"] == Phase.TWO_PHASE
         steps = np.diff(h)[np.isfinite(np.diff(h))]
-        if self._saturated_h.size or is_split.any() or not steps.size:
+        if self._saturated["h"].size or is_split.any() or not steps.size:
             return False
         return bool(steps.max() < _EVEN_STEP * (np.nanmax(h) - np.nanmin(h)))
 
@@ -151,7 +177,7 @@ class Samples:
         count = self._shape[1]
         if across == "T":
             return Grid(self._rows(), "T", _graded("T", self.T, count))
-        wet, source = self._saturated_h, self.subject.source
+        wet, source = self._saturated["h"], self.subject.source
         h = np.concatenate([self._survey["h"].ravel(), wet])
         if isinstance(source, Table):  # Its limits may end within the dome.
             mesh = states_on_mesh(source, source.limits)

@@ -17,6 +17,7 @@ from lutlib.query.messages import suggestion
 #: The units that reduce a property by its critical value, and the property of each.
 REDUCED_UNITS = {"pc": "p", "Tc": "T", "vc": "v", "rhoc": "rho"}
 
+_LONGEST_SYMBOL, _LONGEST_TITLE = 3, 48  # In characters. A longer title would not fit its axis.
 _CATALOGUE = PROPERTIES | ENGINE_ONLY_PROPERTIES
 _IN_PRINT = {
     r"(?<=[a-z])2\b": "²",
@@ -47,17 +48,17 @@ class Scale(NamedTuple):
     @property
     def title(self) -> str:
         """As in "pressure, p [MPa]"."""
-        words = long_name(self.name)
-        title = (
-            words
-            if self.name.replace("_", " ") in words.lower() and len(self.name) > 3
-            else f"{words}, {self.name}"
-        )
+        words, title = long_name(self.name), self.name
+        if self.name.replace("_", " ") in words and len(self.name) > _LONGEST_SYMBOL:
+            title = words
+        elif len(words + self.name) <= _LONGEST_TITLE:
+            title = f"{words}, {self.name}"
         return f"{title} [{self.unit}]" if self.unit else title
 
 
 def number_text(value: float) -> str:
-    return f"{value + 0.0:.8g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    """Write 1e-5 for 1e-05, and a minus sign that cannot be taken for a piece of a line."""
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.8g}").replace("-", "\N{MINUS SIGN}")
 
 
 def long_name(name: str) -> str:

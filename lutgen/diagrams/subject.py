@@ -36,11 +36,13 @@ class OpenedEngine(InternalEngine):
 
 @dataclass(frozen=True)
 class Subject:
-    """Attributes:
-    source: the table, or a copy of the engine that is quick on long arrays.
-    fluid: its species, in a few words.
-    model: its equation of state, in a few words.
-    critical: the true critical point if it is known, and else the model's; None without one.
+    """A source of one composition, and the facts about it.
+
+    Attributes:
+        source: the table, or a copy of the engine that is quick on long arrays.
+        fluid: its species, in a few words.
+        model: its equation of state, in a few words.
+        critical: the true critical point if it is known, and else the model's; None without one.
     """
 
     source: Table | InternalEngine
