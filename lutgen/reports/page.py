@@ -12,7 +12,7 @@ from lutgen.reports.findings import Findings
 from lutgen.reports.probes import lookup_times, random_states, table_residuals
 from lutgen.reports.summary import fluid_name, remaining_notes, summary
 from lutlib.fileformat.error_details import FlagKind
-from lutlib.fileformat.report import LEADING, worst_place
+from lutlib.fileformat.report import LEADING, leading_first, worst_place
 from lutlib.lookup.table import data_of
 from lutlib.quantities.properties import FIRST_ORDER, PROPERTIES
 
@@ -29,6 +29,7 @@ def render_page(findings: Findings) -> str:
     p, T = random_states(fixed, _TIMED_STATES)
     facts = [line for line in summary(table) if line[0] not in _SHOWN_ELSEWHERE]
     facts += [*(("note", note) for note in remaining_notes(table)), ("checksum", table.checksum)]
+    missed = [n for n, bound in report.tolerance.items() if not report.max_error[n] <= bound]
     close_ups = {
         part.kind: [maps.close_up(fixed, box) for box in part.region.boxes]
         for part in findings.flagged
@@ -38,6 +39,7 @@ def render_page(findings: Findings) -> str:
         fluid=fluid_name(table),
         facts=facts,
         report=report,
+        missed=leading_first(missed),
         origin=origin,
         has_details=details is not None,
         leading=[name for name in LEADING if name in report.max_error],

@@ -83,7 +83,7 @@ def model_deviation(table: Table) -> Deviation:
             corner = dict(zip(middle, ends, strict=True))
             found.append(_against_coolprop(table, corner, _CORNER_SHAPE)[0])
         if not first.errors:
-            raise ConfigError("CoolProp has none of the table's states in the same phase")
+            raise ConfigError("the table lies beyond CoolProp's range, or in another phase")
     except (ValueError, RuntimeError) as error:  # CoolProp raises both, and ConfigError is one.
         why = str(error).partition(";")[0]  # The rest is advice on writing a config.
         note = f"The model's own error is unknown, and may be far above the table's: {why}."
