@@ -26,7 +26,7 @@ _MOST_LEVELS = 13
 _TAIL = 0.005  # This share of the area, at each end of the scale, does not stretch it.
 _WIDEST_BAND = 0.25  # Of the area. Even steps that give one band more would hide too much.
 _CONSTANT = 1e-6  # A property that varies by a smaller share is a constant with rounding errors.
-_WHITE_SHARE = 0.35  # Mixed into each colour, so that lines and labels can be read on it.
+_WHITE_SHARE = 0.32  # Mixed into each colour, so that lines and labels can be read on it.
 _PHASE_COLORS = {
     Phase.LIQUID: "#a9cce8",
     Phase.TWO_PHASE: "#c3e3c0",
@@ -112,7 +112,7 @@ def _band_colors(levels: Floats, has_pivot: bool) -> Floats:
     if has_pivot and 1.0 in levels:
         below = np.count_nonzero(levels <= 1)
         cool = colormaps["Blues"](np.linspace(0.35, min(0.9, 0.2 + 0.15 * below), below))[::-1]
-        colors = np.vstack([cool, colormaps["YlOrRd"](np.linspace(0.0, 0.72, count - below))])
+        colors = np.vstack([cool, colormaps["YlOrRd"](np.linspace(0.0, 0.8, count - below))])
     else:
         colors = colormaps["RdYlBu_r"](0.02 + 0.94 * (np.arange(count) + 0.5) / count)
     return _WHITE_SHARE + (1 - _WHITE_SHARE) * colors[:, :3]

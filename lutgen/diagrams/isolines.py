@@ -27,14 +27,16 @@ class Style(NamedTuple):
 
 _STYLES = {
     "p": Style("pressure", "#17507f", "-", 0.85),
-    "T": Style("temperature", "#a8231b", "-", 0.85),
+    "T": Style("temperature", "#8c1712", "-", 0.85),
     "rho": Style("density", "#1c6638", "-", 0.8),
     "quality": Style("quality", "#3a3a3a", (0, (1.5, 1.5)), 0.05),
     "s": Style("entropy", "#17507f", (0, (5, 2)), 0.45),
     "h": Style("enthalpy", "#7a2f7d", (0, (5, 2)), 0.3),
 }
 _WIDTH = 0.7  # In points.
-_LEAST_GAP = 13  # In points: the mean distance between the lines of one property.
+# In points: the mean distance between the lines of one property. Those of h have long labels, and
+# run beside those of quality.
+_LEAST_GAP, _LEAST_GAP_OF_H = 13, 20
 _MOST_LINES, _MOST_LOG_LINES = (20, 14, 10, 7, 5), (14, 11, 8)
 _OFF_THE_EDGE = 1 + 1e-6  # An isobar on the edge itself would come and go with rounding.
 _QUALITIES = ([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9], [0.2, 0.4, 0.6, 0.8], [0.5])
@@ -77,9 +79,10 @@ def find_isolines(
         states = {n: restored(n, each) for n, each in zip(names, points, strict=True)}
         return Isoline(scale, level, plane.place(states))
 
+    gap = _LEAST_GAP_OF_H if name == "h" else _LEAST_GAP
     for levels in _choices_of_levels(scale, values, areas):
         lines = [line_at(level) for level in levels]
-        if sum(_length(plane, line) for line in lines) * _LEAST_GAP <= areas.sum():
+        if sum(_length(plane, line) for line in lines) * gap <= areas.sum():
             break
     return [line for line in lines if line.places.size]
 

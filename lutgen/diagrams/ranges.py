@@ -67,7 +67,7 @@ def read_limits(name: str, given: Sequence[float | str] | None) -> Limits | None
     if given is None:
         return None
     try:
-        if isinstance(given, str) or np.shape(given) != (2,):
+        if isinstance(given, str) or np.shape(np.array(given, dtype=object)) != (2,):
             raise ValueError("give (min, max)")
         low, high = (to_si(value, name) for value in given)
         if not 0 < low < high:

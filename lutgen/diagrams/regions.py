@@ -51,11 +51,22 @@ def traced(contours: ContourGenerator, level: float) -> Floats:
 
 
 class Grid(NamedTuple):
-    """Rows of constant p, and columns of constant `across`: "T", "h" or "rho". In SI units."""
+    """Rows of constant p, and columns of `across`: "T", "h" or "rho". In SI units.
+
+    Each row adds its `shift` to the columns, so that they can lean as a dome does.
+    """
 
     p: Floats
     across: str
     columns: Floats
+    shifts: Floats
+
+    def inputs_at(self, places: Floats) -> Values:
+        """A place is a row and a column, which need not be whole numbers."""
+        row, column = places.T
+        shift = np.interp(row, np.arange(self.p.size), self.shifts)
+        across = _along(self.across, self.columns, column) + shift
+        return {"p": _along("p", self.p, row), self.across: across}
 
 
 @dataclass(frozen=True)
@@ -127,14 +138,9 @@ def _sum_of_sides(fine: Floats) -> Floats:
 def cut_into_regions(subject: Subject, grid: Grid, T: Limits) -> Regions:
     """States beyond the limits of T, in K, belong to neither region."""
 
-    def inputs_at(places: Floats) -> Values:
-        """A place is a row and a column, which need not be whole numbers."""
-        axes = {"p": grid.p, grid.across: grid.columns}
-        return {name: _along(name, axes[name], at) for name, at in zip(axes, places.T, strict=True)}
-
     def states_at(places: Floats) -> Values:
         distinct, order = np.unique(places, axis=0, return_inverse=True)  # Regions share borders.
-        states = _classified(subject, inputs_at(distinct), T)
+        states = _classified(subject, grid.inputs_at(distinct), T)
         return {name: values[order.ravel()] for name, values in states.items()}
 
     shape = (grid.p.size, grid.columns.size)
@@ -163,7 +169,7 @@ def cut_into_regions(subject: Subject, grid: Grid, T: Limits) -> Regions:
             name: np.concatenate([at_nodes[name][inside.ravel()], at_last_in[name][own]])
             for name in (*GEOMETRY, "status")
         }
-        inputs = inputs_at(np.vstack([nodes[inside.ravel()], last_in[own]]))
+        inputs = grid.inputs_at(np.vstack([nodes[inside.ravel()], last_in[own]]))
         is_whole = at_first_out["kind"] == _ONE_PHASE
         beyond = {name: np.where(is_whole, at_first_out[name], np.nan)[own] for name in GEOMETRY}
         rows, columns = (inner + outer)[own].T

@@ -67,7 +67,8 @@ class Samples:
     @cached_property
     def regions(self) -> Regions:
         """On columns of T if those spread the states evenly. A dome needs columns of h."""
-        regions = cut_into_regions(self.subject, self._grid("T" if self._is_even else "h"), self.T)
+        grid = self._grid_of_T() if self._is_even else self._grid_of_h()
+        regions = cut_into_regions(self.subject, grid, self.T)
         if not any(np.isfinite(region.samples["p"]).any() for region in regions):
             raise self._nothing_to_draw()
         return regions
@@ -80,10 +81,9 @@ class Samples:
         if np.isnan(rho).all():
             return self.regions
         ends = np.nanmin(rho), np.nanmax([*rho, *two_phases.beyond["rho"]])
-        rows = self._rows()
         columns = _graded("rho", _padded("rho", ends), self._shape[1])
-        by_density = cut_into_regions(self.subject, Grid(rows, "rho", columns), self.T)
-        return Regions(one_phase, by_density.two_phases)
+        grid = Grid(self._rows, "rho", columns, np.zeros(self._rows.size))
+        return Regions(one_phase, cut_into_regions(self.subject, grid, self.T).two_phases)
 
     @cached_property
     def outline(self) -> Values:
@@ -147,18 +147,18 @@ class Samples:
     def _survey(self) -> Values:
         """A few states from (p, T), which show what the range holds."""
         p, T = np.geomspace(*self.p, _SURVEY_GRID[0]), np.linspace(*self.T, _SURVEY_GRID[1])
-        return vars(self.subject.states({"p": p[:, None], "T": T}, ("h", "phase")))
+        return vars(self.subject.states({"p": p[:, None], "T": T}, ("p", "h", "phase")))
 
     @cached_property
     def _saturated(self) -> Values:
-        """The T and h of some bubble and dew points in the range, with any on its limits of T."""
+        """The p, T and h of some bubble and dew points, including any on the limits of T."""
         given = {"p": np.geomspace(*self.p, _SURVEY_GRID[0]), "T": np.array(self.T)}
         found = []
         for name, values in given.items():
             state = self.subject.states({name: values, "quality": [[0], [1]]}, ("p", "T", "h"))
             is_in_range = within(self.p, state.p) & within(self.T, state.T)
-            found.append([state.T[is_in_range], state.h[is_in_range]])
-        return dict(zip(("T", "h"), np.hstack(found), strict=True))
+            found.append([each[is_in_range] for each in (state.p, state.T, state.h)])
+        return dict(zip(("p", "T", "h"), np.hstack(found), strict=True))
 
     @property
     def _is_even(self) -> bool:
@@ -168,25 +168,47 @@ class Samples:
             return False
         return bool(steps.max() < _EVEN_STEP * (np.nanmax(h) - np.nanmin(h)))
 
+    @cached_property
     def _rows(self) -> Floats:
         critical, near = self.subject.critical, np.exp([-_NEAR_CRITICAL, _NEAR_CRITICAL])
         crowded = critical.p * near if critical and not self._is_even else None
         return _graded("p", self.p, self._shape[0], crowded, _ROWS_NEAR_CRITICAL)
 
-    def _grid(self, across: str) -> Grid:
-        count = self._shape[1]
-        if across == "T":
-            return Grid(self._rows(), "T", _graded("T", self.T, count))
-        wet, source = self._saturated["h"], self.subject.source
-        h = np.concatenate([self._survey["h"].ravel(), wet])
+    def _grid_of_T(self) -> Grid:
+        columns = _graded("T", self.T, self._shape[1])
+        return Grid(self._rows, "T", columns, np.zeros(self._rows.size))
+
+    def _grid_of_h(self) -> Grid:
+        rows, shifts, source = self._rows, self._middle_of_dome(), self.subject.source
+
+        def columns_of(p: Floats, h: Floats) -> Floats:
+            return (h - np.interp(np.log(p), np.log(rows), shifts))[np.isfinite(h)]
+
+        wet = columns_of(self._saturated["p"], self._saturated["h"])
+        held = np.append(columns_of(self._survey["p"], self._survey["h"]), wet)
         if isinstance(source, Table):  # Its limits may end within the dome.
             mesh = states_on_mesh(source, source.limits)
-            h = np.append(h, mesh.h[within(self.p, mesh.p) & within(self.T, mesh.T)])
-        if not np.isfinite(h).any():
+            is_in_range = within(self.p, mesh.p) & within(self.T, mesh.T)
+            held = np.append(held, columns_of(mesh.p[is_in_range], mesh.h[is_in_range]))
+        if not held.size or held.min() == held.max():
             raise self._nothing_to_draw()
-        ends = _padded("h", (np.nanmin(h), np.nanmax(h)))
-        crowded = np.array([ends[0], wet.max()]) if wet.size else None
-        return Grid(self._rows(), "h", _graded("h", ends, count, crowded, _COLUMNS_IN_DOME))
+        ends = _padded("h", (held.min(), held.max()))
+        crowded = np.array([wet.min(), wet.max()]) if wet.size else None
+        return Grid(
+            rows, "h", _graded("h", ends, self._shape[1], crowded, _COLUMNS_IN_DOME), shifts
+        )
+
+    def _middle_of_dome(self) -> Floats:
+        """Return its h in each row. A heavy fluid's dome is thin, and leans far to the right.
+
+        A mixture has zeros: its envelope may turn back, and then has no one middle.
+        """
+        rows = self._rows
+        if not self.subject.is_mixture:
+            h = self.subject.states({"p": rows, "quality": 0.5}, ("h",)).h
+            if (is_known := np.isfinite(h)).any():
+                return np.interp(rows, rows[is_known], h[is_known])
+        return np.zeros(rows.size)
 
     def _nothing_to_draw(self) -> ConfigError:
         text = f"nothing to draw from {range_text('p', *self.p)} and {range_text('T', *self.T)}"
