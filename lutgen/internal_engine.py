@@ -59,6 +59,17 @@ class InternalEngine(Engine):
             names = " and ".join(fluid.variables)
             raise ConfigError(f"this needs a fluid of one composition, but it varies with {names}")
         super().__init__(fluid, residual)
+        self._open_up()
+
+    @classmethod
+    def of(cls, engine: Engine) -> "InternalEngine":
+        """Return one that shares the model of a user's engine, which has no variables."""
+        internal = cls.__new__(cls)
+        vars(internal).update(vars(engine))
+        internal._open_up()  # noqa: SLF001
+        return internal
+
+    def _open_up(self) -> None:
         model, solver = self._model, self._solver
         self.fluid, self.traits, self.limits = self._fluid, model.traits, solver.limits
         self.saturation_curve = solver.homogeneous.curve

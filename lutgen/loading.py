@@ -2,9 +2,11 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from lutgen._errors import ConfigError
 from lutgen.config.load import ConfigSource
+from lutgen.config.schema import Config
 from lutgen.engine import Engine
 from lutgen.fluids.named_configs import find_config, is_name
 from lutgen.models.helmholtz import ResidualFunction
@@ -30,17 +32,32 @@ def load_engine(config: ConfigSource, *, residual: ResidualFunction | None = Non
     return (VariableEngine if fluid.variables else Engine)(fluid, residual)
 
 
-def is_table_file(source: object) -> bool:
-    if not isinstance(source, str | os.PathLike) or is_name(source):
-        return False
-    with Path(source).open("rb") as file:
-        return file.read(4).startswith(_NETCDF_MARKS) or Path(source).suffix.lower() == ".nc"
+class OpenedSource(NamedTuple):
+    """What answers states, and what only the way it was named can tell.
+
+    Attributes:
+        config: that of an engine which was made here.
+        fluid_name: as it was typed, if the source was a fluid's name.
+    """
+
+    source: Table | Engine
+    config: Config | None = None
+    fluid_name: str = ""
 
 
-def open_source(source: ConfigSource, eos: str | None = None) -> Table | Engine:
-    """Open a table's file; or make the engine of anything else that `find_config` takes."""
-    if isinstance(source, str | os.PathLike) and is_table_file(source):
+def open_source(source: Table | Engine | ConfigSource, eos: str | None = None) -> OpenedSource:
+    """Open a table's file; or make the engine of anything that `find_config` takes."""
+    if isinstance(source, Table | Engine):
+        return OpenedSource(source)
+    if isinstance(source, str | os.PathLike) and not is_name(source) and _is_table(Path(source)):
         if eos:
             raise ConfigError(f"{source} is a table, whose model is fixed: leave --eos out")
-        return open_table(source)
-    return load_engine(find_config(source, eos))
+        return OpenedSource(open_table(source))
+    config = find_config(source, eos)
+    is_fluid = is_name(source) and not config.mesh  # A shipped config has one.
+    return OpenedSource(load_engine(config), config, str(source) if is_fluid else "")
+
+
+def _is_table(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4).startswith(_NETCDF_MARKS) or path.suffix.lower() == ".nc"

@@ -1,13 +1,14 @@
 """The options that a fluid's variables add to a command, such as ``--far 0.02``."""
 
 from argparse import Namespace
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from lutgen._errors import ConfigError
 from lutgen.cli.options.commands import VARIABLE_PREFIX
 from lutgen.cli.values import parse_values
-from lutlib import Table
 from lutlib.query.messages import suggestion
+
+Ranges = Mapping[str, tuple[float, float]]
 
 
 def typed_variables(options: Namespace, names: Collection[str]) -> dict[str, str]:
@@ -25,7 +26,7 @@ def typed_variables(options: Namespace, names: Collection[str]) -> dict[str, str
     return {name: typed[name] for name in names if name in typed}
 
 
-def require_all(given: Collection[str], source_variables: dict[str, tuple[float, float]]) -> None:
+def require_all(given: Collection[str], source_variables: Ranges) -> None:
     if missing := [name for name in source_variables if name not in given]:
         example = " ".join(f"--{name} {source_variables[name][1] / 2:g}" for name in missing)
         raise ConfigError(
@@ -33,11 +34,11 @@ def require_all(given: Collection[str], source_variables: dict[str, tuple[float,
         )
 
 
-def table_at(table: Table, typed: dict[str, str]) -> Table:
-    """Return the table of the one composition that was typed."""
-    require_all(typed, dict(table.variables))
+def one_composition(typed: dict[str, str], source_variables: Ranges) -> dict[str, float]:
+    """Return the one value that must have been typed for each variable."""
+    require_all(typed, source_variables)
     values = {name: parse_values(name, text) for name, text in typed.items()}
     for name, each in values.items():
         if each.size != 1:
             raise ConfigError(f"--{name} takes one value here, not {typed[name]}")
-    return table.at(**{name: float(each[0]) for name, each in values.items()})
+    return {name: float(each[0]) for name, each in values.items()}

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 from lutgen._errors import ConfigError
 from lutgen._files import check_output, replacing
-from lutgen.cli.composition import require_all, typed_variables
-from lutgen.cli.values import parse_limits, parse_values
+from lutgen.cli.composition import one_composition, typed_variables
+from lutgen.cli.values import parse_range
 from lutgen.config.points import read_points
 from lutgen.config.units import conversion
-from lutgen.diagrams.drawing import diagram_named
-from lutgen.diagrams.plot import Opened
+from lutgen.diagrams.drawing import ON_AXES_AND_LINES, diagram_named
+from lutgen.diagrams.plot import figure_of
 from lutgen.diagrams.scales import REDUCED_UNITS, output_named
+from lutgen.loading import open_source
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "tif", "tiff", "webp")
-_ON_AXES_AND_LINES = ("p", "T", "h", "s", "v", "rho")
 
 
 def plot(options: Namespace) -> int:
@@ -22,38 +22,22 @@ def plot(options: Namespace) -> int:
     check_output(output)
     if (kind := output.suffix.lower().removeprefix(".")) not in _FORMATS:
         raise ConfigError(f"{output}: a picture's name ends in one of .{', .'.join(_FORMATS)}")
-    limits = _limits("p", options.p), _limits("T", options.T)
+    limits = parse_range("p", options.p), parse_range("T", options.T)
     files = options.states, options.cycle
     states, cycle = (read_points(path, options.decimal) if path else None for path in files)
-    opened = Opened(options.source, options.eos)
-    check_output(output, *(path for path in (options.source, *files) if path and path.exists()))
-    variables = _variables(options, dict(opened.source.variables))
+    opened = open_source(options.source, options.eos)
+    check_output(output, options.source, *files)
+    held = opened.source.variables
+    variables = one_composition(typed_variables(options, held), held)
     color = options.color and output_named(options.color, opened.source.outputs, "--color")
-    units = _units(options.units or "", [*_ON_AXES_AND_LINES, *filter(None, [color])])
-    figure = opened.figure(
-        diagram, color, limits, variables, states=states, cycle=cycle, units=units
+    units = _units(options.units or "", [*ON_AXES_AND_LINES, *filter(None, [color])])
+    figure = figure_of(
+        opened, diagram, color, limits, variables, states=states, cycle=cycle, units=units
     )
     with replacing(output) as path:
         figure.savefig(path, format=kind)
     print(f"Wrote {output}")
     return 0
-
-
-def _limits(name: str, text: str | None) -> tuple[float, float] | None:
-    limits = parse_limits(name, text)
-    if limits and limits[0] == limits[1]:
-        raise ConfigError(f"--{name} {text}: give MIN:MAX, both positive and rising")
-    return limits
-
-
-def _variables(options: Namespace, held: dict[str, tuple[float, float]]) -> dict[str, float]:
-    typed = typed_variables(options, held)
-    require_all(typed, held)
-    values = {name: parse_values(name, text) for name, text in typed.items()}
-    for name, each in values.items():
-        if each.size != 1:
-            raise ConfigError(f"--{name} takes one value here, not {typed[name]}")
-    return {name: float(each[0]) for name, each in values.items()}
 
 
 def _units(text: str, drawn: Sequence[str]) -> dict[str, str]:

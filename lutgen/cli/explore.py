@@ -9,14 +9,13 @@ from flask import Flask
 
 from lutgen._errors import ConfigError
 from lutgen.cli.progress import print_notes
-from lutgen.cli.values import parse_limits
+from lutgen.cli.values import parse_range
 from lutgen.diagrams.ranges import default_range, held_range
 from lutgen.explore.page import page_content
 from lutgen.explore.pictures import Pictures
 from lutgen.explore.results import Calculator
 from lutgen.explore.server import LOOPBACK, listen, make_app
-from lutgen.fluids.named_configs import find_config
-from lutgen.loading import is_table_file, open_source
+from lutgen.loading import open_source
 from lutlib import Table
 
 _HIGHEST_PORT = 65535
@@ -42,9 +41,8 @@ def explore(options: Namespace) -> int:
 
 
 def make_explorer(options: Namespace) -> Flask:
-    asked = parse_limits("p", options.p), parse_limits("T", options.T)
-    config = None if is_table_file(options.source) else find_config(options.source, options.eos)
-    source = open_source(config) if config else open_source(options.source, options.eos)
+    asked = parse_range("p", options.p), parse_range("T", options.T)
+    source, config, _ = open_source(options.source, options.eos)
     print_notes(() if isinstance(source, Table) else source.notes)
     lowest = source.at(**{name: low for name, (low, _) in source.variables.items()})
     default = default_range(lowest, config)

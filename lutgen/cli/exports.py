@@ -7,7 +7,7 @@ from argparse import Namespace
 import lutlib
 from lutgen._errors import ConfigError
 from lutgen._files import check_output, replacing
-from lutgen.cli.composition import table_at, typed_variables
+from lutgen.cli.composition import one_composition, typed_variables
 from lutgen.cli.main import printable
 from lutgen.cli.progress import print_notes
 from lutgen.cli.values import parse_limits
@@ -55,7 +55,7 @@ def export(options: Namespace) -> int:
     check_output(options.output, options.table)
     typed = typed_variables(options, table.variables)
     if typed or options.format != "c":  # Only the kernel can take the variables themselves.
-        table = table_at(table, typed)
+        table = table.at(**one_composition(typed, table.variables))
     if options.format == "netcdf":
         return _write_as_table(table, options)
     limits = (parse_limits("p", options.p), parse_limits("T", options.T))

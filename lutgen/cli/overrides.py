@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from lutgen._errors import ConfigError
-from lutgen.cli.values import limits_example, parse_limits
+from lutgen.cli.values import parse_range
 from lutgen.config.load import load_config
 from lutgen.config.schema import Config
 from lutgen.config.values import has_unit
@@ -45,11 +45,9 @@ def _mesh(config: Config, options: Namespace) -> Any:
 
 def _axis(name: str, text: str) -> list[float] | list[str]:
     """Numbers that had a unit keep one, so that nothing warns of its lack."""
-    limits = parse_limits(name, text)
+    limits = parse_range(name, text)
     assert limits is not None
     low, high = limits
-    if low == high:
-        raise ConfigError(f"--{name} {text}: a table needs a range, {limits_example(name)}")
     unit = "Pa" if name == "p" else "K"
     return [f"{low!r} {unit}", f"{high!r} {unit}"] if has_unit(text) else [low, high]
 

@@ -28,8 +28,7 @@ from lutgen.config.points import read_point_list
 from lutgen.config.units import Conversion, forgotten_unit
 from lutgen.config.values import has_unit
 from lutgen.engine import Engine
-from lutgen.fluids.named_configs import find_config
-from lutgen.loading import open_source
+from lutgen.loading import OpenedSource, open_source
 from lutgen.other_models import model_advice
 from lutlib import OutOfRangeError, State, Status, Table
 from lutlib.numerics.arrays import Floats
@@ -47,7 +46,8 @@ class _Inputs(NamedTuple):
 
 
 def props(options: Namespace) -> int:
-    source = open_source(options.source, options.eos)
+    opened = open_source(options.source, options.eos)
+    source = opened.source
     print_notes(source.notes if isinstance(source, Engine) else ())
     units = FluidUnits(source)
     if source.variables and options.basis != "mass":
@@ -58,7 +58,7 @@ def props(options: Namespace) -> int:
     asked = _asked_outputs(options.outputs, source)
     outputs = [each for each in asked if each.name not in ("status", "compositions")]
     outputs = with_inputs_first(inputs.values, outputs)
-    state = _states(source, inputs, outputs, options)
+    state = _states(opened, inputs, outputs, options.out_of_range)
     columns = property_columns(state, inputs.values, outputs, units, options.basis)
     # A script that reads CSV gets the same columns whatever the states are.
     is_default = not (options.outputs or options.csv)
@@ -96,7 +96,7 @@ def _inputs(
         bare = [name for name in pair if not has_unit(typed[name])]
     factors += [{name: parse_values(name, text, convert)} for name, text in of_variables.items()]
     values = all_combinations(factors)
-    require_all(values, dict(variables))
+    require_all(values, variables)
     count = len(values[pair[0]])
     others = [(heading, cells.repeat(count // len(cells))) for heading, cells in others]
     return _Inputs({name: values[name] for name in (*pair, *variables)}, bare, others)
@@ -125,21 +125,22 @@ def _asked_outputs(text: str | None, source: Table | Engine) -> list[Output]:
 
 
 def _states(
-    source: Table | Engine, inputs: _Inputs, outputs: list[Output], options: Namespace
+    opened: OpenedSource, inputs: _Inputs, outputs: list[Output], out_of_range: str
 ) -> State:
+    """An error gains the advice that only a command can take the time for."""
+    source, config, _ = opened
     request: dict[str, Any] = {"outputs": [each.short_name for each in outputs], **inputs.values}
     try:
-        return source.state(**request, out_of_range=options.out_of_range)
+        return source.state(**request, out_of_range=out_of_range)
     except OutOfRangeError as error:
         if hint := _forgotten_unit("T", inputs):
             raise ConfigError(f"{error}. {hint}") from None
-        if error.status != Status.OUT_OF_RANGE or isinstance(source, Table):
+        if error.status != Status.OUT_OF_RANGE or config is None:
             raise
-        fluid = find_config(options.source, options.eos).fluid
         failed = source.state(**request, out_of_range="nan").status == Status.OUT_OF_RANGE
         lacking = {name: values[failed] for name, values in inputs.values.items()}
         what = "it" if failed.sum() == 1 else "them"
-        raise ConfigError(f"{error}{model_advice(fluid, lacking, what)}") from None
+        raise ConfigError(f"{error}{model_advice(config.fluid, lacking, what)}") from None
 
 
 def _aligned_lines(columns: Columns) -> Iterator[str]:

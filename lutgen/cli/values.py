@@ -21,12 +21,20 @@ def parse_limits(name: str, text: str | None) -> tuple[float, float] | None:
     try:
         values, _ = in_si(text.split(":"), name, conversion)
         if len(values) > 2 or values[0] <= 0 or (len(values) == 2 and values[0] >= values[1]):
-            raise ValueError(f"give MIN:MAX, both positive and rising, {limits_example(name)}")
+            raise ValueError(f"give MIN:MAX, both positive and rising, {_example(name)}")
     except ValueError as error:
-        example = "" if ":" in text else f"; give MIN:MAX, {limits_example(name)}"
+        example = "" if ":" in text else f"; give MIN:MAX, {_example(name)}"
         raise ConfigError(f"--{name} {text}: {error}{example}") from None
     return values[0], values[-1]
 
 
-def limits_example(name: str) -> str:
+def parse_range(name: str, text: str | None) -> tuple[float, float] | None:
+    """The same, but a single value is refused."""
+    limits = parse_limits(name, text)
+    if limits and limits[0] == limits[1]:
+        raise ConfigError(f"--{name} {text}: this needs a range; give MIN:MAX, {_example(name)}")
+    return limits
+
+
+def _example(name: str) -> str:
     return "as in --p 1bar:20bar" if name == "p" else "as in --T 250:400 or --T -20:120degC"

@@ -49,6 +49,7 @@ _KINDS = {
     "pT": Kind(("T", "p"), ("rho", "s")),
 }
 DIAGRAMS = tuple(_KINDS)
+ON_AXES_AND_LINES = ("p", "T", "h", "s", "v", "rho")
 
 _INCHES, _DOTS_PER_INCH = (8.0, 5.6), 120
 # Left, bottom, width and height, as shares of the figure. They are fixed, and not left to a layout

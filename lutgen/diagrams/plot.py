@@ -1,19 +1,16 @@
 """`lutgen.plot`: from any source to a figure."""
 
-import os
 from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 
 from lutgen.config.load import ConfigSource
-from lutgen.config.schema import Config
 from lutgen.diagrams.drawing import Chart, diagram_named
 from lutgen.diagrams.ranges import default_range, read_limits, widened
 from lutgen.diagrams.states import GivenStates, joined, resolve_cycle, resolve_states
 from lutgen.diagrams.subject import Limits, subject_of
 from lutgen.engine import Engine
-from lutgen.fluids.named_configs import find_config, is_name
-from lutgen.loading import is_table_file, load_engine, open_source
+from lutgen.loading import OpenedSource, open_source
 from lutlib import Table
 
 
@@ -48,48 +45,39 @@ def plot(
     """
     diagram = diagram_named(diagram)
     limits = read_limits("p", p), read_limits("T", T)
-    return Opened(source).figure(
-        diagram, color, limits, variables, states=states, cycle=cycle, units=units
+    return figure_of(
+        open_source(source),
+        diagram,
+        color,
+        limits,
+        variables,
+        states=states,
+        cycle=cycle,
+        units=units,
     )
 
 
-class Opened:
-    """A source, with what only its config and its name can tell."""
-
-    def __init__(self, source: Table | Engine | ConfigSource, eos: str | None = None) -> None:
-        self._config: Config | None = None
-        self._name = ""
-        if isinstance(source, Table | Engine):
-            self.source = source
-        elif is_table_file(source):
-            self.source = open_source(source, eos)
-        else:
-            self._config = find_config(source, eos)
-            self.source = load_engine(self._config)
-            if isinstance(source, str | os.PathLike) and is_name(source) and not self._config.mesh:
-                self._name = os.fspath(source)  # A fluid's, and not a shipped config's.
-
-    def figure(
-        self,
-        diagram: str,
-        color: str | None,
-        limits: tuple[Limits | None, Limits | None],
-        variables: Mapping[str, float],
-        *,
-        states: GivenStates | None,
-        cycle: GivenStates | None,
-        units: Mapping[str, str] | None,
-    ) -> Figure:
-        """Limits of p and T that are not given grow to hold the states."""
-        source = self.source.at(**variables)
-        subject = subject_of(source)
-        corners = resolve_cycle(subject, cycle)
-        others = resolve_states(subject, states, corners["p"].size + 1)
-        marked, (p, T) = joined([corners, others]), limits
-        if p is None or T is None:
-            default = default_range(source, self._config)
-            p = p or widened("p", default[0], marked["p"])
-            T = T or widened("T", default[1], marked["T"])
-        values = (f"{name} = {value:g}" for name, value in variables.items())
-        chart = Chart(source, p, T, ", ".join([self._name or subject.fluid, *values]))
-        return chart.draw(diagram, color, others, units, cycle=corners).figure
+def figure_of(
+    opened: OpenedSource,
+    diagram: str,
+    color: str | None,
+    limits: tuple[Limits | None, Limits | None],
+    variables: Mapping[str, float],
+    *,
+    states: GivenStates | None,
+    cycle: GivenStates | None,
+    units: Mapping[str, str] | None,
+) -> Figure:
+    """Limits of p and T that are not given grow to hold the states."""
+    source = opened.source.at(**variables)
+    subject = subject_of(source)
+    corners = resolve_cycle(subject, cycle)
+    others = resolve_states(subject, states, corners["p"].size + 1)
+    marked, (p, T) = joined([corners, others]), limits
+    if p is None or T is None:
+        default = default_range(source, opened.config)
+        p = p or widened("p", default[0], marked["p"])
+        T = T or widened("T", default[1], marked["T"])
+    values = (f"{name} = {value:g}" for name, value in variables.items())
+    chart = Chart(source, p, T, ", ".join([opened.fluid_name or subject.fluid, *values]))
+    return chart.draw(diagram, color, others, units, cycle=corners).figure

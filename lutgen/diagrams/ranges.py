@@ -8,8 +8,9 @@ import numpy as np
 from lutgen._errors import ConfigError
 from lutgen.config.schema import Config
 from lutgen.config.units import to_si
-from lutgen.diagrams.subject import Limits, OpenedEngine
+from lutgen.diagrams.subject import Limits
 from lutgen.engine import Engine
+from lutgen.internal_engine import InternalEngine
 from lutlib import State, Table
 from lutlib.quantities.engineering import range_text
 
@@ -33,7 +34,7 @@ def default_range(source: Table | Engine, config: Config | None = None) -> tuple
         return _range_of_mesh(source, source.limits)
     if config and config.mesh:
         return _range_of_mesh(source, {n: axis.limits for n, axis in config.mesh.axes.items()})
-    engine = OpenedEngine(source)
+    engine = InternalEngine.of(source)
     p, T = _round_the_dome(engine) or (_GAS_P, _GAS_T)
     p, T = _overlap(p, engine.limits.p) or p, _overlap(T, engine.limits.T) or engine.limits.T
     coldest = float(engine.limits.held_temperatures(np.geomspace(*p, _MESH_POINTS), *T)[0].min())
@@ -48,7 +49,7 @@ def held_range(source: Table | Engine, p: Limits | None, T: Limits | None) -> tu
     if isinstance(source, Table):
         owner, bounds = "table", default_range(source)
     else:
-        limits = OpenedEngine(source).limits
+        limits = InternalEngine.of(source).limits
         owner, bounds = "model", (limits.p, limits.T)
 
     def cut(name: str, asked: Limits, held: Limits) -> Limits:
@@ -109,7 +110,7 @@ def _range_of_mesh(source: Table | Engine, limits: Mapping[str, Limits]) -> tupl
     return limits.get("p", p), limits.get("T", T)
 
 
-def _round_the_dome(engine: OpenedEngine) -> tuple[Limits, Limits] | None:
+def _round_the_dome(engine: InternalEngine) -> tuple[Limits, Limits] | None:
     """Return round limits that show the dome and its surroundings, if there is one."""
     critical, region = engine.phase_point(), engine.two_phase_region
     if critical is None or not ((region and region.p_limits) or engine.fluid.phase):

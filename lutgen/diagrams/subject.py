@@ -24,16 +24,6 @@ class Critical(NamedTuple):
     rho: float
 
 
-class OpenedEngine(InternalEngine):
-    """An engine that a user has already made, with the internal attributes that diagrams need."""
-
-    def __init__(self, engine: Engine) -> None:
-        vars(self).update(vars(engine))
-        self.fluid, self.traits = self._fluid, self._model.traits
-        self.limits, self.two_phase_region = self._solver.limits, self._solver.two_phase_region
-        self.has_envelope = self._solver.has_envelope
-
-
 @dataclass(frozen=True)
 class Subject:
     """A source of one composition, and the facts about it.
@@ -72,7 +62,7 @@ def subject_of(source: Table | Engine) -> Subject:
         return Subject(
             source, *words, point if point.T > 0 else None, len(fluid["composition"]) > 1
         )
-    engine: InternalEngine = OpenedEngine(source)
+    engine = InternalEngine.of(source)
     found = engine.phase_point()
     if engine.traits.cost_per_state > 1:
         engine = engine.for_long_arrays()

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from lutgen._errors import ConfigError
-from lutgen.diagrams.drawing import Chart, Drawing
+from lutgen.diagrams.drawing import ON_AXES_AND_LINES, Chart, Drawing
 from lutgen.diagrams.ranges import within
 from lutgen.diagrams.subject import Limits
 from lutgen.explore.forms import Click, Picture
@@ -18,7 +18,6 @@ from lutlib.numerics.arrays import Floats
 
 _CHARTS_KEPT = 4  # One for each composition. Sampling a chart is what takes the time.
 _DRAWINGS_KEPT = 8  # Each open page needs its latest.
-_ON_AXES_AND_LINES = ("p", "T", "h", "s", "v", "rho")
 
 
 class Pictures:
@@ -82,7 +81,7 @@ class Pictures:
         """The axes follow the results, but stay per kilogram. SI would crowd them with zeros."""
         if form.system == SI:
             return None
-        names = (*_ON_AXES_AND_LINES, *filter(None, [form.color]))
+        names = (*ON_AXES_AND_LINES, *filter(None, [form.color]))
         on_mass = form.model_copy(update={"basis": "mass"})
         units = {name: self._calculator.unit(name, on_mass) for name in names}
         return {name: unit for name, unit in units.items() if unit != "1"}

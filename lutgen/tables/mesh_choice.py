@@ -9,6 +9,7 @@ from lutgen.internal_variable_engine import AnyEngine
 from lutgen.tables.meshes.pressure_temperature import PressureTemperature
 
 _BY_ENTHALPY = "it answers from (p, T) too"
+_SLOW_SPLITS = "with many species this model takes minutes for them, and the model pr seconds"
 
 
 class Choice(NamedTuple):
@@ -36,8 +37,9 @@ def mesh_choices(config: Config, engine: AnyEngine) -> list[Choice]:
         return [_choice(config, "ph", f"the range holds the critical point; {_BY_ENTHALPY}")]
     band, two_phases = kind.region.band, engine.two_phase_region
     if band and band.is_flagged and two_phases and two_phases.is_splittable:
+        cost = _BY_ENTHALPY if engine.traits.cost_per_state == 1 else _SLOW_SPLITS
         return [
-            _choice(config, "ph", f"the mixture has two phases in the range; {_BY_ENTHALPY}"),
+            _choice(config, "ph", f"the mixture has two phases in the range; {cost}"),
             _choice(config, "pT", 'a "ph" mesh has failed; two phases will only be flagged'),
         ]
     return [

@@ -81,7 +81,7 @@ def test_a_range_of_a_few_pascals_warns_unless_it_names_its_unit(cli):
         (("hydrogn", *RANGE), "did you mean 'hydrogen'"),
         (("NO2", *RANGE), "such as --eos pr"),
         (("CO2", *RANGE, "--eos", "gerg-2008"), "Write --eos coolprop"),
-        (("CO2", *RANGE, "--p", "7MPa"), "needs a range, as in --p"),
+        (("CO2", *RANGE, "--p", "7MPa"), "needs a range; give MIN:MAX, as in --p"),
         (("CO2", *RANGE, "--p", "7-20MPa"), "give MIN:MAX"),
         (("CO2", *RANGE, "--T", "20:120"), 'write "120 degC"'),
         (("CO2", *RANGE, "--tolerance", "nan"), "such as 1e-4"),
