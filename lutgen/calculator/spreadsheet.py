@@ -6,15 +6,16 @@ from typing import Any
 
 from lutgen.calculator.columns import Columns
 
+_JOINERS = "\u200c\u200d"  # They are not printed, but some scripts need them within a word.
 # A spreadsheet takes a cell for a formula if it starts with one of these, even after blanks or
 # quotes; some take their full-width forms too. In many countries, a cell also starts after ";".
-_FORMULA_START = re.compile(r"""(?:^|(?<=;))(?=[\s"]*[-+=@\uff0d\uff0b\uff1d\uff20])""")
+_FORMULA_START = re.compile(rf"""(?:^|(?<=;))(?=[\s"{_JOINERS}]*[-+=@\uff0d\uff0b\uff1d\uff20])""")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 
 
 def inert(text: str) -> str:
     """Put an apostrophe before what could be a formula, and blanks for what cannot be printed."""
-    text = "".join(c if c.isprintable() else " " for c in text)
+    text = "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
     return text if _NUMBER.fullmatch(text) else _FORMULA_START.sub("'", text)
 
 
