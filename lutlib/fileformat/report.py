@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from lutlib.quantities.properties import PROPERTIES, TRANSPORT
+from lutlib.quantities.properties import LATER_OUTPUTS, PROPERTIES, TRANSPORT
 from lutlib.quantities.variables import NAME_PATTERN, variable_outputs
 
 Errors = dict[str, float]
@@ -83,18 +83,28 @@ class ErrorReport:
         return not self.failures
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the report as plain data. An error that is not finite becomes the text "inf"."""
+        """Return the report as plain data. An error that is not finite becomes the text "inf".
+
+        The first release refuses a report with a property that it does not know, but passes over an
+        unknown key. So the outputs that it lacks have their figures under "later_outputs".
+        """
 
         def plain(errors: Errors) -> dict[str, Any]:
             return {name: x if math.isfinite(x) else "inf" for name, x in errors.items()}
 
+        figures = {key: plain(getattr(self, key)) for key in _ERROR_FIELDS}
+        figures["worst"] = dict(self.worst)
+        later = {
+            key: {name: by_name.pop(name) for name in LATER_OUTPUTS if name in by_name}
+            for key, by_name in figures.items()
+        }
         return {
             "passed": self.passed,
-            **{name: plain(getattr(self, name)) for name in _ERROR_FIELDS},
-            "worst": self.worst,
+            **figures,
             "max_error_by_inputs": {k: plain(v) for k, v in self.max_error_by_inputs.items()},
             **{name: getattr(self, name) for name in _COUNT_FIELDS},
             **({"variables": list(self.variables)} if self.variables else {}),
+            **({"later_outputs": later} if any(later.values()) else {}),
         }
 
     @classmethod
@@ -109,9 +119,14 @@ class ErrorReport:
                 raise ValueError(f"the error report names unknown properties: {sorted(unknown)}")
             return {name: float(value) for name, value in errors.items()}
 
-        fields: dict[str, Any] = {name: numbers(plain[name]) for name in _ERROR_FIELDS}
-        for name in ("worst", "max_error_by_inputs"):
-            fields[name] = {key: numbers(errors) for key, errors in plain[name].items()}
+        def with_later_outputs(key: str) -> dict[str, Any]:
+            """Those that only a newer release knows are passed over."""
+            later = plain.get("later_outputs", {}).get(key, {})
+            return {**plain[key], **{name: x for name, x in later.items() if name in known}}
+
+        fields: dict[str, Any] = {key: numbers(with_later_outputs(key)) for key in _ERROR_FIELDS}
+        for key in ("worst", "max_error_by_inputs"):
+            fields[key] = {name: numbers(each) for name, each in with_later_outputs(key).items()}
         fields |= {name: int(plain[name]) for name in _COUNT_FIELDS}
         return cls(**fields, variables=variables)
 

@@ -56,6 +56,9 @@ ENGINE_ONLY_PROPERTIES = {
     "fugacity_coefficient": Property("1", "fugacity over pressure"),
 }
 
+# Those that the first release lacks. A file keeps their errors apart, so that it still opens there.
+LATER_OUTPUTS = ("prandtl", "kinematic_viscosity", "thermal_diffusivity", "void_fraction")
+
 FIRST_ORDER = ("p", "T", "rho", "e", "h", "s")  # What the input pairs are made of.
 
 # Properties that are no low derivative of the potential: each has a surface of its own.
