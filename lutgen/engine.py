@@ -16,7 +16,15 @@ from lutgen.models.helmholtz import ResidualFunction
 from lutgen.models.properties import available_properties, properties_of
 from lutlib.numerics.arrays import Floats
 from lutlib.quantities.status import Phase, Status
-from lutlib.query.request import Columns, Inputs, Query, as_floats, input_pair
+from lutlib.query.request import (
+    Columns,
+    Inputs,
+    Query,
+    as_floats,
+    input_pair,
+    short_names,
+    with_density,
+)
 from lutlib.query.source import Source
 
 
@@ -89,12 +97,15 @@ class Engine(Source):
         phase that is absent has NaN; a supercritical fluid counts as a vapour. `out_of_range` is
         that of `state`.
         """
-        pair, outputs = input_pair(inputs), ("quality", "phase")
+        keywords, outputs = input_pair(inputs), ("quality", "phase")
         state = self.state(**inputs, outputs=outputs, out_of_range=out_of_range)  # type: ignore[arg-type]
         status = np.asarray(state.status)
-        first, second = (
-            np.broadcast_to(as_floats(n, inputs[n]), status.shape).ravel() for n in pair
+        asked = Query(short_names(keywords), outputs, 1, out_of_range)
+        given = (
+            np.broadcast_to(as_floats(name, inputs[keyword]), status.shape).ravel()
+            for name, keyword in zip(asked.pair, keywords, strict=True)
         )
+        (pair, *_), (first, second, _) = with_density(asked, Inputs(*given))
         _, fractions = self._solver.solve_phases(pair, first, second, out_of_range == "clamp")
         phase = np.asarray(state.phase).ravel()
         both = (phase == Phase.TWO_PHASE) | ("quality" in pair)

@@ -7,9 +7,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import exprel
 
 from lutgen.equilibrium.freezing import FreezingLine, lowest_liquid_temperature
 from lutgen.equilibrium.saturation import GUIDE_MARGIN, SaturationCurve
+from lutgen.equilibrium.twins import shrinking_liquid
 from lutgen.equilibrium.walk import walk
 from lutgen.fluids.solids import Solid
 from lutgen.models.core import Core, two_phase
@@ -30,7 +32,21 @@ _OUTER_SEARCH: dict[str, Any] = {"end_tolerance": 1e-13, "noise": 1e-7, "last_st
 # Each of these is slow, and says nothing of where the state lies. So a search soon gives up.
 _FAILED_SPLITS, _MOST_FAILED_SPLITS = (Status.NOT_CONVERGED, Status.SECOND_LIQUID), 6
 # For each pair without p: the property met along an isobar, and the one that then fixes p.
-_NESTED = {("rho", "T"): ("rho", "T"), ("rho", "e"): ("e", "rho"), ("h", "s"): ("h", "s")}
+NESTED = {
+    ("rho", "T"): ("rho", "T"),
+    ("rho", "e"): ("e", "rho"),
+    ("rho", "h"): ("h", "rho"),
+    ("rho", "s"): ("s", "rho"),
+    ("h", "s"): ("h", "s"),
+    ("T", "s"): ("s", "T"),
+}
+_ON_A_SIDE = 1e-12  # Of the quality. A search along an isotherm could not come so near to its jump.
+_SLOPES_ON_ISOCHORE: dict[str, Callable[[Core], Floats]] = {  # In T.
+    "T": lambda core: np.ones(len(core)),
+    "e": lambda core: core.get("cv"),
+    "h": lambda core: core.get("cv") * (1 + core.v * core.get("dpde_rho")),
+    "s": lambda core: core.get("cv") / core.T,
+}
 
 
 class BranchSearch(NamedTuple):
@@ -53,6 +69,13 @@ def mark(core: Core, outcome: Integers, branch_ends: Status = Status.OUT_OF_RANG
     core.flag(outcome == Outcome.BRANCH_ENDS, branch_ends)
     core.flag(outcome == Outcome.FAILED, Status.NOT_CONVERGED)
     return core
+
+
+def quality_for(sides: tuple[Core, Core], name: str, target: Floats) -> Floats:
+    """Return the quality at which a property has its target. It is not kept within 0 and 1."""
+    key, wanted = ("v", 1 / target) if name == "rho" else (name, target)
+    liquid, vapor = (side.get(key) for side in sides)
+    return (wanted - liquid) / (vapor - liquid)
 
 
 class Flash:
@@ -79,7 +102,9 @@ class Flash:
         if pair[0] == "rho" and isinstance(self.model, HelmholtzModel):
             return self._isochore(self.model, first, pair[1], second)
         if pair == ("rho", "T"):
-            return self._isotherm(first, second)
+            return self._isotherm(second, "rho", first)
+        if pair == ("T", "s"):
+            return self._with_twins(self._isotherm(first, "s", second), first, second)
         return self.across_isobars(self.isobar, pair, first, second)
 
     def is_liquid(self, p: Floats, T: Floats) -> Mask:
@@ -155,8 +180,7 @@ class Flash:
             index = index[~plain]
         if index.size:
             sides = curve.at("p", p[index])
-            key, wanted = ("v", 1 / target[index]) if name == "rho" else (name, target[index])
-            quality = (wanted - sides[0].get(key)) / (sides[1].get(key) - sides[0].get(key))
+            quality = quality_for(sides, name, target[index])
             liquid[index], guess[index] = quality <= 0, sides[0].T
             high[index[quality <= 0]] = sides[0].T[quality <= 0] * (1 + 1e-11)
             low[index[quality >= 1]] = sides[0].T[quality >= 1] * (1 - 1e-11)
@@ -208,18 +232,42 @@ class Flash:
     ) -> Core:
         """Search ln p for the isobar on which both properties are met."""
         given = dict(zip(pair, (first, second), strict=True))
-        core, outcome = self._nested(isobar, *_NESTED[pair], given)
+        core, outcome = self._nested(isobar, *NESTED[pair], given)
         return mark(core, outcome, self._missing)
 
-    def _isotherm(self, rho: Floats, T: Floats) -> Core:
-        """For a model that is explicit in p and T. An isotherm jumps across the dome."""
-        core, outcome = self._nested(self.isobar, "T", "rho", {"rho": rho, "T": T})
+    def _isotherm(self, T: Floats, name: str, target: Floats) -> Core:
+        """Return the states at T where rho or s has the target value. Both jump across the dome."""
+        core = Core.missing(T.size)
         if self.curve and not self.phase:
-            jumped = np.flatnonzero(outcome == Outcome.FAILED)
-            mixed = self._in_dome(self.curve, rho[jumped], T[jumped])
-            found = jumped[mixed.two_phase]
-            core[found], outcome[found] = mixed[mixed.two_phase], Outcome.FOUND
-        return mark(core, outcome, self._missing)
+            liquid, vapor = sides = self.curve.at("T", T)
+            quality = quality_for(sides, name, target)
+            core = two_phase(*sides, np.where((quality > 0) & (quality < 1), quality, np.nan))
+            for side, distance in ((liquid, quality), (vapor, quality - 1)):
+                core[np.abs(distance) < _ON_A_SIDE] = side[np.abs(distance) < _ON_A_SIDE]
+        one = np.flatnonzero(~core.exists)
+        given = {"T": T[one], name: target[one]}
+        found, outcome = self._nested(self.isobar, "T", name, given)
+        # Near the critical point p and T hardly fix the state; Newton steps in rho and T do.
+        miss = np.abs(self._excess(found, name, given[name])[0])
+        rough = (miss > 1e-11) & np.isin(outcome, (Outcome.FOUND, Outcome.FAILED))
+        rough &= (found.status == Status.OK) & ~found.two_phase
+        if rough.any() and isinstance(self.model, HelmholtzModel):
+            found[rough] = walk(self.model, found[rough], {n: x[rough] for n, x in given.items()})
+            outcome[rough] = Outcome.FOUND
+        core[one] = mark(found, outcome, self._missing)
+        return core
+
+    def _with_twins(self, core: Core, T: Floats, s: Floats) -> Core:
+        """Put in the liquid that shrinks as it warms, wherever that has T and s too."""
+        if self.curve is None or self.phase == "gas":
+            return core
+        cold = np.flatnonzero((T >= self.model.T_min) & (T < self.curve.T_top))
+        p_start = np.full(cold.size, P_MIN)
+        if not self.phase:
+            p_start = np.fmax(self.curve.at("T", T[cold])[0].p, self.curve.p_limits[0])
+        twins = shrinking_liquid(self.model, self.freezing, p_start, T[cold], s[cold])
+        core[cold[twins.exists]] = twins[twins.exists]
+        return core
 
     def _nested(
         self, isobar: Isobar, inner: str, outer: str, given: dict[str, Floats]
@@ -234,6 +282,8 @@ class Flash:
             b, b_p, b_h = core.mismatch(outer, given[outer][i], model.gas_constant)
             # Where the isobar stopped at a limit, continue it linearly to keep the sign right.
             value = sign * (b - np.nan_to_num(b_h * a / a_h, posinf=0.0, neginf=0.0))
+            if inner == "T":  # But not into a shrinking liquid, whose s leads away from its twin.
+                value = np.where((core.v_h < 0) & (outer == "s"), sign * b, value)
             too_low = (self.phase == "liquid") | (log_p < 7.0)
             value = np.where(core.exists, value, np.where(too_low, -np.inf, np.inf))
             if self.curve and not self.phase and "T" not in given:
@@ -258,12 +308,12 @@ class Flash:
     @staticmethod
     def _in_dome(curve: SaturationCurve, rho: Floats, T: Floats) -> Core:
         """Return two-phase states, with NaN for a quality where (rho, T) is not one."""
-        liquid, vapor = curve.at("T", T)
-        quality = (1 / rho - liquid.v) / (vapor.v - liquid.v)
-        return two_phase(liquid, vapor, np.where((quality > 0) & (quality < 1), quality, np.nan))
+        sides = curve.at("T", T)
+        quality = quality_for(sides, "rho", rho)
+        return two_phase(*sides, np.where((quality > 0) & (quality < 1), quality, np.nan))
 
     def _isochore(self, model: HelmholtzModel, rho: Floats, name: str, target: Floats) -> Core:
-        """Return the states at rho where T or e has the target value."""
+        """Return the states at rho where T, e, h or s has the target value."""
         # An isochore may cross the melting line twice, so the first search ignores that line.
         if name == "T":
             T = np.clip(target, model.T_min, model.T_max)
@@ -296,15 +346,19 @@ class Flash:
         target: Floats,
         too_cold: Callable[[Core], Mask],
     ) -> Core:
-        scale = _ROOM_T * (1.0 if name == "T" else model.gas_constant)
+        R = model.gas_constant
+        scale = {"T": _ROOM_T, "s": R}.get(name, _ROOM_T * R)
 
         def residual(T: Floats, i: Integers) -> tuple[Floats, Floats]:
             core = self._at_density(model, rho[i], T)
             value = (core.get(name) - target[i]) / scale
+            slope = _SLOPES_ON_ISOCHORE[name](core) / scale
+            if name == "s":  # Step in ln T. One in T would overshoot, into unstable states.
+                slope /= exprel(-value / (slope * T))
             # Far above its highest pressure, an equation's e may fall as T rises.
             value[core.p > model.p_max * (1 + 1e-10)] = np.inf
             value[too_cold(core) | ~core.exists] = -np.inf
-            return value, (np.ones(T.size) if name == "T" else core.get("cv")) / scale
+            return value, slope
 
         start = np.full(rho.size, 1.5 * model.critical.T if model.critical else 500.0)
         T, outcome = find_root(residual, model.T_min, model.T_max, start, **_OUTER_SEARCH)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lutgen.equilibrium.flash import BranchSearch, Flash
+from lutgen.equilibrium.flash import BranchSearch, Flash, quality_for
 from lutgen.equilibrium.saturation import SaturationCurve
 from lutgen.models.coolprop_lines import PublishedLines
 from lutgen.models.core import Core, lever_rule
@@ -119,8 +119,7 @@ class PseudoPureFlash(Flash):
         for whole, part in zip(search, narrowed, strict=True):
             whole[above] = part
         sides = self.sides(p)
-        key, wanted = ("v", 1 / target) if name == "rho" else (name, target)
-        quality = (wanted - sides[0].get(key)) / (sides[1].get(key) - sides[0].get(key))
+        quality = quality_for(sides, name, target)
         coldest = (self.model.T_min - sides[0].T) / (sides[1].T - sides[0].T)
         too_cold = (coldest > 0) & (quality < coldest - _ROUNDING)
         quality = np.where(too_cold, coldest, quality)

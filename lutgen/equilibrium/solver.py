@@ -107,7 +107,7 @@ class Solver:
         lost = np.flatnonzero(~inside.core.exists)
         whole = self.solve(("p", "h"), p[lost], h[lost])
         is_whole = (whole.status <= Status.REDUCED_ACCURACY) & ~whole.two_phase
-        whole.quality = np.full(lost.size, np.nan)
+        whole.quality = whole.void_fraction = np.full(lost.size, np.nan)
         inside.core[lost[is_whole]] = whole[is_whole]
         return inside
 

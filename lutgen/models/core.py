@@ -11,7 +11,7 @@ from lutgen.models.jet import Jet
 from lutlib.numerics.arrays import Floats, Mask
 from lutlib.quantities.status import Status
 
-CORE_ROWS = 12
+CORE_ROWS = 13
 BLOCK = 16384  # States evaluated together; their temporaries then stay in the cache.
 
 
@@ -61,11 +61,13 @@ class Core:
     """Many states, in SI units per kilogram.
 
     `v_p`, `v_h`, `T_p` and `T_h` are derivatives in the variables (p, h), which stay finite at
-    the critical point and in two phases. `quality` is NaN in one phase. `liquid` is 1 on the
-    liquid branch. A state that does not exist has NaN in `v`.
+    the critical point and in two phases. `quality` and `void_fraction` are NaN in one phase.
+    `liquid` is 1 on the liquid branch. A state that does not exist has NaN in `v`.
     """
 
-    p, T, v, h, s, v_p, v_h, T_p, T_h, quality, liquid, status = (_Row(i) for i in range(CORE_ROWS))
+    p, T, v, h, s, v_p, v_h, T_p, T_h, quality, void_fraction, liquid, status = (
+        _Row(i) for i in range(CORE_ROWS)
+    )
 
     def __init__(self, rows: Floats) -> None:
         self.rows = rows
@@ -87,7 +89,8 @@ class Core:
         inverse = 1 / bracket(jets.p, jets.h)
         core.v_p, core.v_h = bracket(jets.v, jets.h) * inverse, bracket(jets.p, jets.v) * inverse
         core.T_p, core.T_h = bracket(jets.T, jets.h) * inverse, bracket(jets.p, jets.T) * inverse
-        core.quality, core.liquid, core.status = np.nan, liquid, Status.OK
+        core.quality = core.void_fraction = np.nan
+        core.liquid, core.status = liquid, Status.OK
         return core
 
     def __len__(self) -> int:
@@ -169,6 +172,7 @@ def lever_rule(sides: tuple[Core, Core], T_slopes: Sequence[Floats], quality: Fl
         mixed.v_p = mixed.v_p + share * (side.v_p + (side.v_h - mixed.v_h) * dh_dp)
         mixed.T_p = mixed.T_p + share * (slope - mixed.T_h * dh_dp)
     mixed.quality, mixed.status = quality, np.maximum(liquid.status, vapor.status)
+    mixed.void_fraction = quality * vapor.v / mixed.v
     return mixed
 
 

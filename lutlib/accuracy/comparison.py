@@ -13,7 +13,7 @@ from lutlib.accuracy.sampling import cell_numbers
 from lutlib.fileformat.tabledata import CellFlag, TableData
 from lutlib.lookup.table import Table, data_of
 from lutlib.numerics.arrays import Floats, Mask
-from lutlib.quantities.properties import PROPERTIES, TRANSPORT
+from lutlib.quantities.properties import PROPERTIES, TRANSPORT_IN, VAPOR_SHARES
 from lutlib.quantities.status import Phase, Status
 from lutlib.query.source import Source
 from lutlib.query.state import StateSource
@@ -33,7 +33,7 @@ _SIDE_ROUNDING = 1e-7  # Of R T. An envelope's sides are fitted to this in h, ne
 _FIXED_SCALES: dict[str, Callable[[Values, float], Any]] = {
     **dict.fromkeys(("h", "e", "g"), lambda v, R: R * v["T"]),
     "s": lambda v, R: R,
-    "quality": lambda v, R: 1.0,
+    **dict.fromkeys(VAPOR_SHARES, lambda v, R: 1.0),
 }
 # Where zero is crossed, it is divided by the value's size or this floor, whichever is larger.
 _FLOORS: dict[str, Callable[[Values], Any]] = {
@@ -119,7 +119,7 @@ def scaled_error(name: str, found: Floats, expected: Values, gas_constant: Any) 
     """The error of one property: NaN where none is expected, and infinite where none is found."""
     with np.errstate(all="ignore"):
         error = np.abs(found - expected[name]) / error_scale(name, expected, gas_constant)
-    if name == "quality":  # It is NaN above the critical point, whose border rounding may move.
+    if name in VAPOR_SHARES:  # NaN above the critical point, whose border rounding may move.
         return np.asarray(error)
     return np.where(np.isfinite(expected[name]) & np.isnan(error), np.inf, error)
 
@@ -134,7 +134,7 @@ class Comparison(NamedTuple):
 
     def apart(self, name: str) -> Mask:
         """The states at which the table does not claim the tolerance for a property."""
-        return self.reduced | self.rough if name in TRANSPORT else self.reduced
+        return self.reduced | self.rough if name in TRANSPORT_IN else self.reduced
 
 
 def _on_the_curve(table: Table, states: Values, among: Mask) -> Mask:

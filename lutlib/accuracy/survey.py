@@ -24,6 +24,7 @@ from lutlib.fileformat.report import ErrorReport
 from lutlib.fileformat.tabledata import CellFlag
 from lutlib.lookup.table import Table, data_of
 from lutlib.numerics.arrays import Floats, Integers, Mask
+from lutlib.quantities.properties import LATER_OUTPUTS
 from lutlib.quantities.status import Status
 from lutlib.query.state import StateSource
 
@@ -106,6 +107,7 @@ class Survey:
         worst = [
             sampling.worst_apart(np.where(part & (errors > 0), errors, np.nan), cells, _WORST_CELLS)
             for name, errors in comparison.errors.items()
+            if name not in LATER_OUTPUTS  # Their errors peak where those of their parts do.
             for part in (~comparison.apart(name), comparison.apart(name))
         ]
         return np.unique(cells[np.concatenate(worst)])

@@ -111,7 +111,9 @@ def variables(data: TableData) -> dict[str, Variable]:
         # CF takes pressure for a vertical axis, which must be the last dimension.
         found[name] = described(data.axes[::-1], values.T, *PROPERTIES[name][:2])
     catalogue = PROPERTIES | variable_outputs(list(data.variable_limits))
-    for name, largest in data.error_report["max_error"].items():
+    later = data.error_report.get("later_outputs", {}).get("max_error", {})
+    largest_errors = data.error_report["max_error"] | {n: later[n] for n in later if n in catalogue}
+    for name, largest in largest_errors.items():
         text = f"largest measured error of {catalogue[name].long_name}"
         found[f"max_error_{name}"] = described((), np.array(float(largest)), "1", text)
     for name, description in _SCALARS.items():

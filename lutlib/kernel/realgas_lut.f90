@@ -52,6 +52,10 @@ module realgas_lut
   integer, parameter, public :: RGL_H_S = 6
   integer, parameter, public :: RGL_P_QUALITY = 7
   integer, parameter, public :: RGL_T_QUALITY = 8
+  integer, parameter, public :: RGL_T_S = 9
+  integer, parameter, public :: RGL_P_E = 10
+  integer, parameter, public :: RGL_RHO_H = 11
+  integer, parameter, public :: RGL_RHO_S = 12
 
   ! rgl_property
   integer, parameter, public :: RGL_P = 0
@@ -87,6 +91,10 @@ module realgas_lut
   integer, parameter, public :: RGL_VISCOSITY = 30
   integer, parameter, public :: RGL_CONDUCTIVITY = 31
   integer, parameter, public :: RGL_FUNDAMENTAL_DERIVATIVE = 32
+  integer, parameter, public :: RGL_PRANDTL = 33
+  integer, parameter, public :: RGL_KINEMATIC_VISCOSITY = 34
+  integer, parameter, public :: RGL_THERMAL_DIFFUSIVITY = 35
+  integer, parameter, public :: RGL_VOID_FRACTION = 36
   integer, parameter, public :: RGL_GAS_CONSTANT = 64
   integer, parameter, public :: RGL_X1 = 65
   integer, parameter, public :: RGL_DRHODX1_PT = 66
@@ -460,7 +468,7 @@ contains
     real(c_double), intent(out), contiguous :: values(:)
     real(c_double), intent(inout), optional :: warm(2)
     class(*), intent(in), optional :: options
-    integer(c_int) :: codes(RGL_FUNDAMENTAL_DERIVATIVE + 1)
+    integer(c_int) :: codes(RGL_VOID_FRACTION + 1)
 
     if (size(properties) <= size(codes)) then
       codes(:size(properties)) = code(properties)
@@ -506,7 +514,7 @@ contains
     integer(c_signed_char), intent(out), contiguous :: status(:)
     real(c_double), intent(inout), contiguous, optional :: warm(:, :)
     class(*), intent(in), optional :: options
-    integer(c_int) :: codes(RGL_FUNDAMENTAL_DERIVATIVE + 1)
+    integer(c_int) :: codes(RGL_VOID_FRACTION + 1)
 
     if (size(properties) <= size(codes)) then
       codes(:size(properties)) = code(properties)

@@ -52,7 +52,11 @@ enum rgl_pair {
     RGL_RHO_T = 5,
     RGL_H_S = 6,
     RGL_P_QUALITY = 7,
-    RGL_T_QUALITY = 8
+    RGL_T_QUALITY = 8,
+    RGL_T_S = 9,
+    RGL_P_E = 10,
+    RGL_RHO_H = 11,
+    RGL_RHO_S = 12
 };
 
 /* RGL_DPDRHO_E is dp/drho at constant e, and so on. RGL_PHASE gives an rgl_phase as a double. */
@@ -90,6 +94,10 @@ enum rgl_property {
     RGL_VISCOSITY = 30,
     RGL_CONDUCTIVITY = 31,
     RGL_FUNDAMENTAL_DERIVATIVE = 32,
+    RGL_PRANDTL = 33,
+    RGL_KINEMATIC_VISCOSITY = 34,
+    RGL_THERMAL_DIFFUSIVITY = 35,
+    RGL_VOID_FRACTION = 36,
     /* Only in a table with composition variables. X1 and X2 are their values, and RGL_DRHODX1_PT is
      * drho/dX1 at constant p and T. */
     RGL_GAS_CONSTANT = 64,

@@ -15,6 +15,7 @@
 #include "rgl_outline.h"
 #include "rgl_patch.h"
 #include "rgl_seeds.h"
+#include "rgl_twins.h"
 
 /* The parts, each of which builds on those before it. */
 #include "rgl_block.h"
@@ -33,12 +34,25 @@
 #include "rgl_loading.h"
 #include "rgl_delivery.h"
 
+/* Hand on the answers that may be the wrong twin, and the refusals that a colder twin may undo. */
+static void doubt_twins(const task *job, block *b) {
+    lane_set cold = 0, wrong = 0;
+    FOR_GROUPS(k, b) {
+        const core *c = core_at(b, k);
+        cold |= from_group(v_lanes(v_less(c->T, v_all(job->table->hottest_twin))), k);
+        if (job->pair == RGL_T_S || !b->has_two_phases) /* else v_h may be unset */
+            wrong |= from_group(may_be_wrong_twin(job->table, job->pair, c), k);
+    }
+    set_outcomes(b, cold & (wrong | b->marked) & ~b->unanswered & all_states(b), TO_SOLVE);
+}
+
 static void run_stage(const task *job, int stage, chunk *work, block *b) {
     b->marked = b->unanswered = 0, b->has_two_phases = 0;
     if (stage == TO_SHEETS) sheets_stage(job, b);
     else if (stage >= TO_EDGES) edges_stage(job, stage == TO_EDGES_AGAIN, b);
     else if (job->table->envelope.patch_count) patches_stage(job, b);
     else dome_stage(job, b);
+    if (rgl_has_twins(job->table, job->pair)) doubt_twins(job, b);
     deliver(job, work, b);
 }
 

@@ -7,7 +7,7 @@
 
 /* What a request needs beyond p, T, v and h. */
 typedef struct {
-    int second, entropy, transport, conductivity, quality;
+    int second, entropy, transport, conductivity, quality, void_fraction;
 } needs;
 
 typedef struct {
@@ -25,17 +25,19 @@ static task plan_task(const rgl_request *request) {
     const rgl_data_1 *data = &request->table->data;
     task job = {.request = request, .table = request->table, .pair = request->pair};
     job.is_native = job.pair == data->mesh, job.inner = rgl_inner_input(data->mesh, job.pair);
-    for (int n = 0; n < request->count; n++) {
-        const int property = request->properties[n];
-        job.need.entropy |= property == RGL_S || property == RGL_G;
-        job.need.quality |= property == RGL_QUALITY;
-        job.need.second |= property >= RGL_CP && property < RGL_VISCOSITY;
-        job.need.conductivity |= property == RGL_CONDUCTIVITY;
-        job.need.transport |= property == RGL_VISCOSITY || property == RGL_CONDUCTIVITY;
-    }
-    /* At a pure liquid's side, a rho and a T may have two states. The seeds lead to the dome's. */
-    const int is_ambiguous = job.pair == RGL_RHO_T && data->band_segments;
-    job.starts_warm = !job.is_native && job.pair < RGL_P_QUALITY && !is_ambiguous;
+    uint64_t wanted = 0;
+    for (int n = 0; n < request->count; n++) /* those of variables need none of this */
+        if (request->properties[n] < RGL_PROPERTY_COUNT) wanted |= RGL_ONLY(request->properties[n]);
+    job.need.entropy = (wanted & RGL_WITH_ENTROPY) != 0;
+    job.need.void_fraction = (wanted & RGL_ONLY(RGL_VOID_FRACTION)) != 0;
+    job.need.quality = wanted & RGL_ONLY(RGL_QUALITY) || job.need.void_fraction;
+    job.need.second = (wanted & RGL_WITH_SECOND_ORDER) != 0;
+    job.need.conductivity = (wanted & RGL_WITH_CONDUCTIVITY) != 0;
+    job.need.transport = (wanted & RGL_WITH_TRANSPORT) != 0;
+    /* At a pure liquid's side, the table's error may give an isotherm two states with one rho or s.
+     * The seeds lead to the dome's. */
+    const int is_ambiguous = rgl_is_on_isotherm(job.pair) && data->band_segments;
+    job.starts_warm = !job.is_native && !rgl_gives_quality(job.pair) && !is_ambiguous;
     job.last_step = job.need.second ? RGL_LAST_STEP_FOR_DERIVATIVES : RGL_LAST_STEP;
     for (int k = 0; k < 2; k++)
         rgl_limits_of(data, rgl_input(job.pair, k), &job.low[k], &job.high[k]);
@@ -52,7 +54,7 @@ typedef struct {
     core cores[BLOCK / LANES];
     double first[BLOCK], second[BLOCK]; /* the inputs, within their limits */
     double x[BLOCK], y[BLOCK];
-    double quality[BLOCK], viscosity[BLOCK], conductivity[BLOCK];
+    double quality[BLOCK], void_fraction[BLOCK], viscosity[BLOCK], conductivity[BLOCK];
     double last_x[BLOCK], last_move[BLOCK]; /* its previous step along an edge, or NaN */
     /* Each state's cell: */
     double start_x[BLOCK], start_y[BLOCK], per_x[BLOCK], per_y[BLOCK];
@@ -169,6 +171,13 @@ RGL_INLINE void set_outcomes(block *b, lane_set lanes, int outcome) {
 
 RGL_INLINE const double *given_input(const block *b, int which) {
     return which ? b->second : b->first;
+}
+
+/* Viscosity and conductivity must have been computed. */
+static void compute_transport_ratio(int property, block *b, double *out) {
+    FOR_GROUPS(k, b)
+        v_store(out + k, transport_ratio(property, core_at(b, k), v_load(b->viscosity + k),
+                                         v_load(b->conductivity + k)));
 }
 
 /* Copy two numbers of each state, moved within their limits. Returns the lanes that moved. */

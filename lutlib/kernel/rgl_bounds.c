@@ -41,7 +41,7 @@ int rgl_is_table_bounded(const rgl_table *table) {
                   are_bounded(constants, sizeof constants / sizeof *constants) &&
                   is_axis_bounded(&table->x, table->rows) &&
                   is_axis_bounded(&table->y, table->columns) && is_outline_bounded(&table->outline);
-    for (int pair = 0; pair < RGL_P_QUALITY; pair++)
+    for (int pair = 0; pair < RGL_PAIR_COUNT; pair++)
         bounded &= rgl_is_bounded(table->seeds[pair].first_line) &&
                    rgl_is_bounded(table->seeds[pair].lines_per_unit);
     const size_t cells = table->rows * table->columns;

@@ -20,8 +20,7 @@ typedef struct {
 /* By how much that state may miss the inputs, and still be their answer. A true state on the edge
  * may lie past the table's edge by the table's error. An input that is itself an axis has none. */
 RGL_INLINE double rgl_allowed_miss(const rgl_table *table, int pair, const rgl_stop *at) {
-    const int mesh = table->data.mesh, y = rgl_input(mesh, 1);
-    const int gives_y = rgl_input(pair, 0) == y || rgl_input(pair, 1) == y;
+    const int mesh = table->data.mesh, gives_y = rgl_gives(pair, rgl_input(mesh, 1));
     if ((at->x_pinned && rgl_gives_x(mesh, pair)) || (at->y_pinned && gives_y))
         return RGL_INPUT_ROUNDING;
     return table->data.edge_slack > 1e-11 ? table->data.edge_slack : 1e-11;

@@ -52,6 +52,9 @@ int rgl_is_dew(const stretch *s, int side);
 /* The state between the sides. */
 void rgl_in_stretch(const stretch *s, double h, point *out);
 
+/* That of a state which rgl_in_stretch gave. */
+double rgl_envelope_void_fraction(const rgl_table *table, const point *at);
+
 /* Within the seam outside a side, lead the T of a sheet's state to the curve's. */
 void rgl_mend_outside(const stretch *s, int side, point *at);
 

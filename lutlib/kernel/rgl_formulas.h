@@ -183,7 +183,26 @@ RGL_INLINE vec isothermal_shrinking(const core *c) { return c->v_h * c->T_p / c-
     X(RGL_DRHODP_H, -c->v_p / (c->v * c->v))                                                       \
     X(RGL_DRHODH_P, -c->v_h / (c->v * c->v))                                                       \
     X(RGL_DRHODP_T, isothermal_shrinking(c) / (c->v * c->v))                                       \
-    X(RGL_DRHODT_P, -c->v_h / (c->v * c->v * c->T_h))
+    X(RGL_DRHODT_P, -c->v_h / (c->v * c->v * c->T_h))                                              \
+    X(RGL_VOID_FRACTION, by_phase(data, c, 1.0, 0.0, NAN))
+
+/* One of RGL_TRANSPORT_RATIOS. A value that it does not contain may be any number. */
+RGL_INLINE vec transport_ratio(int property, const core *c, vec viscosity, vec conductivity) {
+    if (property == RGL_KINEMATIC_VISCOSITY) return viscosity * c->v;
+    const vec over_cp = conductivity * c->T_h;
+    return property == RGL_PRANDTL ? viscosity * RGL_RECIPROCAL(over_cp) : over_cp * c->v;
+}
+
+#if LANES == 1
+/* A property that is not among RGL_FORMULAS. */
+RGL_INLINE double from_surfaces(const rgl_data_1 *data, int property, const float *cell, double tx,
+                                double ty, const core *c) {
+    if (!(RGL_ONLY(property) & RGL_TRANSPORT_RATIOS))
+        return evaluate_surface(data, property, cell, tx, ty, c->T);
+    return transport_ratio(property, c, evaluate_surface(data, RGL_VISCOSITY, cell, tx, ty, c->T),
+                           evaluate_surface(data, RGL_CONDUCTIVITY, cell, tx, ty, c->T));
+}
+#endif
 
 /* Whether a property has a value in two phases. */
 RGL_INLINE int exists_in_two_phases(int property) {
@@ -194,7 +213,7 @@ RGL_INLINE int exists_in_two_phases(int property) {
     case RGL_COMPRESSIBILITY:
     case RGL_DRHODP_T:
     case RGL_DRHODT_P: return 0;
-    default: return property < RGL_VISCOSITY;
+    default: return property < RGL_VISCOSITY || property == RGL_VOID_FRACTION;
     }
 }
 

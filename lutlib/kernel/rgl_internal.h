@@ -9,7 +9,8 @@
 #include "realgas_lut.h"
 #include "rgl_axis.h"
 
-#define RGL_PROPERTY_COUNT (RGL_FUNDAMENTAL_DERIVATIVE + 1)
+#define RGL_PAIR_COUNT (RGL_RHO_S + 1)
+#define RGL_PROPERTY_COUNT (RGL_VOID_FRACTION + 1)
 #define RGL_MAX_AXIS_NODES 1000000
 #define RGL_MAX_NODES 30000000
 #define RGL_MAX_SEGMENTS 20000
@@ -17,6 +18,20 @@
 #define RGL_PATCH_QUANTITIES 3
 #define RGL_SURFACE_COUNT 4
 #define RGL_ENHANCEMENT 3 /* the surface that holds the base of conductivity's critical part */
+
+/* Sets of properties, with one bit for each. */
+#define RGL_ONLY(property) ((uint64_t)1 << (property))
+#define RGL_WITH_ENTROPY (RGL_ONLY(RGL_S) | RGL_ONLY(RGL_G))
+#define RGL_TRANSPORT_RATIOS                                                                       \
+    (RGL_ONLY(RGL_PRANDTL) | RGL_ONLY(RGL_KINEMATIC_VISCOSITY) | RGL_ONLY(RGL_THERMAL_DIFFUSIVITY))
+#define RGL_WITH_VISCOSITY                                                                         \
+    (RGL_ONLY(RGL_VISCOSITY) | RGL_ONLY(RGL_PRANDTL) | RGL_ONLY(RGL_KINEMATIC_VISCOSITY))
+#define RGL_WITH_CONDUCTIVITY                                                                      \
+    (RGL_ONLY(RGL_CONDUCTIVITY) | RGL_ONLY(RGL_PRANDTL) | RGL_ONLY(RGL_THERMAL_DIFFUSIVITY))
+#define RGL_WITH_TRANSPORT (RGL_WITH_VISCOSITY | RGL_WITH_CONDUCTIVITY)
+#define RGL_WITH_SECOND_ORDER                                                                      \
+    ((RGL_ONLY(RGL_VISCOSITY) - RGL_ONLY(RGL_CP)) | RGL_ONLY(RGL_PRANDTL) |                        \
+     RGL_ONLY(RGL_THERMAL_DIFFUSIVITY))
 
 /* A cell with no flag but LIQUID is plain: wholly in one phase and in range, and accurate. */
 enum { RGL_CELL_LIQUID = 1, RGL_CELL_CUT = 2, RGL_CELL_REDUCED = 4, RGL_CELL_ROUGH_TRANSPORT = 8 };
@@ -58,6 +73,7 @@ typedef struct {
     double H[RGL_PROFILE_POINTS][RGL_CORNERS];
     double E[RGL_PROFILE_POINTS][RGL_CORNERS];
     double S[RGL_PROFILE_POINTS][RGL_CORNERS];
+    double isochoric_S[RGL_PROFILE_POINTS][RGL_CORNERS]; /* S - R ln T */
 } rgl_profile;
 
 /* The polynomials that weight some layers. */
@@ -85,9 +101,11 @@ struct rgl_table {
     int plain;            /* no cell has a flag */
     int bounded;          /* its numbers are fit for rgl_quick.h */
     int lanes;            /* the most that the processor has, asked once */
+    uint64_t properties;  /* the set of those that it has data for */
+    double hottest_twin;  /* a T above which no state has a twin, or 0; see rgl_twins.h */
     rgl_outline outline;
-    rgl_seeds seeds[RGL_P_QUALITY];
-    void *storage; /* freed with the table */
+    rgl_seeds seeds[RGL_PAIR_COUNT]; /* none for the mesh's own pair, or with a quality */
+    void *storage;                   /* freed with the table */
     /* With variables, a table has these in place of an outline and seeds, and is not `bounded`. */
     rgl_layers_2 layers;
     rgl_layer_index layer_index;
@@ -111,11 +129,23 @@ typedef struct {
 /* The property that is input 0 or 1 of a pair. */
 RGL_INLINE int rgl_input(int pair, int which) {
     static const unsigned char inputs[][2] = {
-        {RGL_P, RGL_T}, {RGL_P, RGL_H},       {RGL_RHO, RGL_E},
-        {RGL_P, RGL_S}, {RGL_P, RGL_RHO},     {RGL_RHO, RGL_T},
-        {RGL_H, RGL_S}, {RGL_P, RGL_QUALITY}, {RGL_T, RGL_QUALITY}};
+        {RGL_P, RGL_T},       {RGL_P, RGL_H},   {RGL_RHO, RGL_E}, {RGL_P, RGL_S},
+        {RGL_P, RGL_RHO},     {RGL_RHO, RGL_T}, {RGL_H, RGL_S},   {RGL_P, RGL_QUALITY},
+        {RGL_T, RGL_QUALITY}, {RGL_T, RGL_S},   {RGL_P, RGL_E},   {RGL_RHO, RGL_H},
+        {RGL_RHO, RGL_S}};
     return inputs[pair][which];
 }
+
+RGL_INLINE int rgl_gives(int pair, int property) {
+    return rgl_input(pair, 0) == property || rgl_input(pair, 1) == property;
+}
+
+RGL_INLINE int rgl_gives_quality(int pair) {
+    return pair == RGL_P_QUALITY || pair == RGL_T_QUALITY;
+}
+
+/* Whether a pair has T, and another input that says where on that isotherm the state lies. */
+RGL_INLINE int rgl_is_on_isotherm(int pair) { return pair == RGL_RHO_T || pair == RGL_T_S; }
 
 RGL_INLINE int rgl_is_logarithmic(int property) { return property == RGL_P || property == RGL_RHO; }
 
@@ -150,12 +180,10 @@ RGL_INLINE void rgl_limits_of(const rgl_data_1 *data, int property, double *low,
  * then is x, or decides it. */
 RGL_INLINE int rgl_inner_input(int mesh, int pair) {
     if (rgl_input(pair, 0) == rgl_input(mesh, 0)) return 1;
-    return !(rgl_input(pair, 1) == rgl_input(mesh, 0) || pair == RGL_H_S);
+    return !(rgl_input(pair, 1) == rgl_input(mesh, 0) || pair == RGL_H_S || pair == RGL_T_S);
 }
 
-RGL_INLINE int rgl_gives_x(int mesh, int pair) {
-    return rgl_input(pair, 0) == rgl_input(mesh, 0) || rgl_input(pair, 1) == rgl_input(mesh, 0);
-}
+RGL_INLINE int rgl_gives_x(int mesh, int pair) { return rgl_gives(pair, rgl_input(mesh, 0)); }
 
 /* Whether halley_step serves. It is for the inversion that CFD codes ask most. */
 RGL_INLINE int rgl_has_halley_step(int mesh, int degree, int pair) {
@@ -164,7 +192,7 @@ RGL_INLINE int rgl_has_halley_step(int mesh, int degree, int pair) {
 
 /* Beside the band, the phase for a temperature is the curve's to decide, and not a sheet's. */
 RGL_INLINE int rgl_curve_decides_phase(const rgl_data_1 *data, int pair) {
-    return rgl_input(pair, 1) == RGL_T && data->mesh == RGL_P_H && data->band_segments;
+    return rgl_gives(pair, RGL_T) && data->mesh == RGL_P_H && data->band_segments;
 }
 
 RGL_INLINE int rgl_holds_envelope(const rgl_table *table) { return table->envelope.seam > 0; }
@@ -185,6 +213,9 @@ typedef struct {
 } rgl_quick_ways;
 
 extern const rgl_quick_ways rgl_quick_portable, rgl_quick_avx2;
+
+/* rgl_twins.c: the table's `hottest_twin`. */
+double rgl_hottest_twin(const rgl_table *table);
 
 /* rgl_bounds.c: once the seeds are made. */
 int rgl_is_table_bounded(const rgl_table *table);

@@ -27,7 +27,7 @@ int rgl_check_layered_request(const rgl_request *request) {
 }
 
 static RGL_NEVER_INLINE int look_up(const rgl_request *request, const rgl_layered_batch *batch) {
-    if (request->pair >= RGL_P_QUALITY && batch->states.size) /* there is only one phase */
+    if (rgl_gives_quality(request->pair) && batch->states.size) /* there is only one phase */
         return rgl_fail_batch(request, &batch->states, RGL_OUT_OF_RANGE);
 #ifdef RGL_HAS_AVX2_CODE
     if (rgl_lanes(request->table->lanes, request->options) >= 4 && batch->states.size)

@@ -26,6 +26,14 @@ RGL_INLINE vec S_on_profile(const rgl_profile *profile, const recipe *r, vec T) 
     return S;
 }
 
+/* The T at which an ideal gas of this density has this s, less that of mixing. At the profile's own
+ * p, its s would be higher by R ln(rho R T / p). */
+RGL_INLINE vec T_on_isochore(const rgl_profile *profile, const recipe *r, vec rho, vec s) {
+    const vec R = gas_constant_of(r), shift = v_rough_log(rho * R) - profile->log_p;
+    const vec target = (s + R * shift) / r->per_mass;
+    return T_on_profile(profile, r, profile->isochoric_S, target);
+}
+
 /* Store a group's p and T, moved into the axes; return a bit for each lane that was within them. */
 RGL_INLINE unsigned place(const task *job, block *b, int k, vec p, vec T) {
     const rgl_axis *x = &job->table->x, *y = &job->table->y;
@@ -45,6 +53,7 @@ RGL_INLINE void guess_state(const task *job, layered_block *lb, int k) {
     vec p = v_all(profile->p), T = v_all(profile->T[RGL_PROFILE_POINTS / 2]);
     switch (job->pair) {
     case RGL_P_H: T = T_on_profile(profile, r, profile->H, second * mass); break;
+    case RGL_P_E: T = T_on_profile(profile, r, profile->E, second * mass); break;
     case RGL_P_S: {
         const vec rise = is_gas ? -R * profile->log_p : v_all(0.0); /* `mixing` has the state's p */
         T = T_on_profile(profile, r, profile->S, (second - mixing + rise) * mass);
@@ -55,8 +64,15 @@ RGL_INLINE void guess_state(const task *job, layered_block *lb, int k) {
     case RGL_RHO_E:
         T = T_on_profile(profile, r, profile->E, second * mass), p = is_gas ? first * R * T : p;
         break;
-    default: {
-        T = T_on_profile(profile, r, profile->H, first * mass);
+    case RGL_RHO_H:
+        T = T_on_profile(profile, r, profile->H, second * mass), p = is_gas ? first * R * T : p;
+        break;
+    case RGL_RHO_S:
+        if (is_gas) T = T_on_isochore(profile, r, first, second - mixing), p = first * R * T;
+        else T = T_on_profile(profile, r, profile->S, (second - mixing) * mass);
+        break;
+    default: { /* s fixes p, once T is known */
+        T = job->pair == RGL_T_S ? first : T_on_profile(profile, r, profile->H, first * mass);
         const vec s = S_on_profile(profile, r, T) * r->per_mass + mixing;
         if (is_gas)
             p *= v_rough_exp(v_clamp((s - second) / R, -LARGEST_EXPONENT, LARGEST_EXPONENT));

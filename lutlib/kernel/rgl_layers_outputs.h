@@ -99,6 +99,7 @@ RGL_INLINE vec by_mean_phase(const rgl_layers_2 *layers, const recipe *r, const 
     X(RGL_GAS_CONSTANT, gas_constant_of(r))                                                        \
     X(RGL_Z, c->p * c->v / (gas_constant_of(r) * c->T))                                            \
     X(RGL_QUALITY, by_mean_phase(&table->layers, r, c, 1.0, 0.0, NAN))                             \
+    X(RGL_VOID_FRACTION, by_mean_phase(&table->layers, r, c, 1.0, 0.0, NAN))                       \
     X(RGL_PHASE, by_mean_phase(&table->layers, r, c, RGL_GAS, RGL_LIQUID, RGL_SUPERCRITICAL))
 
 /* Write a property that has a formula. `out` has room for whole groups. */
@@ -138,6 +139,8 @@ RGL_INLINE void write_outputs(const task *job, layered_block *lb, double *values
             found = transport[property - RGL_VISCOSITY];
         } else if (property == RGL_FUNDAMENTAL_DERIVATIVE) {
             compute_surfaces(1, job->table, property - RGL_VISCOSITY, lb, (double *[]){own});
+        } else if (property < RGL_PROPERTY_COUNT && RGL_ONLY(property) & RGL_TRANSPORT_RATIOS) {
+            compute_transport_ratio(property, b, own);
         } else {
             apply_formula(job->table, property, lb, size_of(b) == BLOCK ? values : own);
             if (size_of(b) == BLOCK) continue;

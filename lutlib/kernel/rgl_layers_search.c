@@ -56,6 +56,7 @@ void rgl_make_profile(rgl_table *table) {
             const core c = state_at(&f, profile->p, profile->T[k] = T);
             profile->H[k][corner] = c.h / f.r.per_mass, profile->S[k][corner] = c.s / f.r.per_mass;
             profile->E[k][corner] = (c.h - c.p * c.v) / f.r.per_mass;
+            profile->isochoric_S[k][corner] = profile->S[k][corner] - f.r.R * log(T);
         }
     }
 }

@@ -4,15 +4,13 @@
 #include "rgl_fpenv.h"
 
 int rgl_is_well_formed(const rgl_request *request) {
-    return request->table && request->pair >= 0 && request->pair <= RGL_T_QUALITY &&
+    return request->table && request->pair >= 0 && request->pair < RGL_PAIR_COUNT &&
            request->count >= 0 && (!request->count || request->properties);
 }
 
 int rgl_check_property(const rgl_table *table, int property) {
     if (property < 0 || property >= RGL_PROPERTY_COUNT) return RGL_BAD_ARGUMENT;
-    if (property >= RGL_VISCOSITY && !(table->data.surface_mask >> (property - RGL_VISCOSITY) & 1))
-        return RGL_NO_SUCH_PROPERTY;
-    return RGL_OK;
+    return table->properties & RGL_ONLY(property) ? RGL_OK : RGL_NO_SUCH_PROPERTY;
 }
 
 int rgl_check_request(const rgl_request *request) {
@@ -59,16 +57,15 @@ RGL_INLINE rgl_quick_way *choose_quick_way(rgl_request *request) {
     const rgl_table *table = request->table;
     const int pair = request->pair;
     if (!table || !table->bounded || !request->properties || request->count < 0 ||
-        (unsigned)pair >= RGL_P_QUALITY)
+        (unsigned)pair >= RGL_PAIR_COUNT || rgl_gives_quality(pair))
         return NULL;
     uint64_t wanted = 0;
     unsigned all_bits = 0;
     for (int n = 0; n < request->count; n++) {
         all_bits |= (unsigned)request->properties[n];
-        wanted |= (uint64_t)1 << (request->properties[n] & 63);
+        wanted |= RGL_ONLY(request->properties[n] & 63);
     }
-    const unsigned surfaces = (unsigned)table->data.surface_mask & ((1u << RGL_ENHANCEMENT) - 1);
-    if (all_bits > 63 || wanted >> RGL_VISCOSITY & ~(uint64_t)surfaces) return NULL;
+    if (all_bits > 63 || wanted & ~table->properties) return NULL;
     request->wanted = wanted;
 
     const rgl_quick_ways *ways = &rgl_quick_portable;

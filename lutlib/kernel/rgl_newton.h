@@ -38,6 +38,10 @@ typedef struct {
 RGL_INLINE step newton_step(const int mesh, const core *c, int pair, vec first, vec second) {
     excess a = excess_of(c, rgl_input(pair, 0), first),
            b = excess_of(c, rgl_input(pair, 1), second);
+    /* The usual excess asks at most to double v. From a hot edge far from the target, the rise in h
+     * or s alone would do more, and the step would lead to a higher p instead of a lower one. */
+    if (pair == RGL_RHO_H || pair == RGL_RHO_S)
+        a.value = v_if_less(v_all(0.0), a.value, RGL_RECIPROCAL(first) - c->v, a.value);
     vec inverse = RGL_RECIPROCAL(a.per_p * b.per_h - a.per_h * b.per_p);
     step d;
     d.p = (a.per_h * b.value - b.per_h * a.value) * inverse;

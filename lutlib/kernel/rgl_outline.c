@@ -175,6 +175,15 @@ static void start_above_lobe(double top, rgl_piece *piece) {
     y[0][2] = fmax(top, highest);
 }
 
+/* Where the range cuts the band short, a liquid that gives off gas as it cools may be at its cold
+ * side. The quality then falls before it rises, and has some of its values twice. */
+static int starts_to_boil(const stretch *s) {
+    const double cold = s->h[RGL_COLD][0], way_in = 1e-3 * (s->h[RGL_HOT][0] - cold);
+    point side, inside;
+    rgl_in_stretch(s, cold, &side), rgl_in_stretch(s, cold + way_in, &inside);
+    return !rgl_is_dew(s, RGL_COLD) && inside.quality > side.quality;
+}
+
 static void describe_envelope(const rgl_table *table, double start, double end, rgl_piece *piece) {
     stretch first, last;
     if (!rgl_stretch_at(table, RGL_BAND, start, &first) ||
@@ -182,8 +191,8 @@ static void describe_envelope(const rgl_table *table, double start, double end, 
         piece->holds_band = 0;
         return;
     }
-    piece->boils = !rgl_is_dew(&first, RGL_COLD) && rgl_is_dew(&first, RGL_HOT) &&
-                   !rgl_is_dew(&last, RGL_COLD) && rgl_is_dew(&last, RGL_HOT);
+    piece->boils = starts_to_boil(&first) && rgl_is_dew(&first, RGL_HOT) && starts_to_boil(&last) &&
+                   rgl_is_dew(&last, RGL_HOT);
     for (int side = 0; side < 2; side++)
         piece->is_doubtful[side] = (unsigned char)rgl_is_side_doubtful(&first, side);
 }

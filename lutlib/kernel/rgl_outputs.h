@@ -13,8 +13,11 @@ RGL_INLINE void compute_property(const rgl_data_1 *data, int property, block *b,
     if (b->has_two_phases && property >= RGL_QUALITY) {
         if (property == RGL_QUALITY) copy_lanes(b, b->quality, out);
         else if (property == RGL_PHASE) fill(b, RGL_TWO_PHASE, out);
+        else if (property == RGL_VOID_FRACTION) copy_lanes(b, b->void_fraction, out);
         else if (!exists_in_two_phases(property)) fill(b, NAN, out);
-        if (property <= RGL_PHASE || !exists_in_two_phases(property)) return;
+        if (property <= RGL_PHASE || property == RGL_VOID_FRACTION ||
+            !exists_in_two_phases(property))
+            return;
     }
     const core *end = b->cores + groups_of(b);
     switch (property) {
@@ -26,7 +29,8 @@ RGL_INLINE void compute_property(const rgl_data_1 *data, int property, block *b,
 #undef WRITE
     case RGL_VISCOSITY: copy_lanes(b, b->viscosity, out); break;
     case RGL_CONDUCTIVITY: copy_lanes(b, b->conductivity, out); break;
-    default: compute_fundamental_derivative(data, b, out);
+    case RGL_FUNDAMENTAL_DERIVATIVE: compute_fundamental_derivative(data, b, out); break;
+    default: compute_transport_ratio(property, b, out);
     }
 }
 

@@ -74,6 +74,17 @@ RGL_INLINE vec patch_quality(const patch_lines *lines, vec u) {
     return v_clamp(0.5 + tilt[0] / v_sqrt(v_clamp(square[0], 1e-100, 1e100)), 0, 1);
 }
 
+#define LARGEST_CONTRAST 100.0 /* far beyond any fluid's, and well within a double */
+
+/* The contrast is the logarithm of the vapour's v over the liquid's. */
+RGL_INLINE vec patch_void_fraction(const patch_lines *lines, vec u, vec quality) {
+    vec square[3];
+    horner(lines->square, PATCH_TERMS - 1, u, square);
+    const vec contrast = v_sqrt(v_clamp(square[0], 0, LARGEST_CONTRAST * LARGEST_CONTRAST));
+    const vec vapor = quality * v_exp(contrast);
+    return vapor / (vapor + (1.0 - quality));
+}
+
 /* Newton's step in u towards a quality. */
 RGL_INLINE vec step_to_quality(const patch_lines *lines, vec u, vec quality) {
     vec tilt[3], square[3];

@@ -52,6 +52,10 @@ void rgl_along(const rgl_table *table, double x, int property, double target, do
  * stopped at an end of its axis. */
 int rgl_search(const rgl_table *table, int pair, double first, double second, point *out);
 
+/* rgl_twins.c: the same, for a pair that rgl_has_twins. */
+int rgl_search_among_twins(const rgl_table *table, int pair, double first, double second,
+                           point *out);
+
 /* Newton's method on both axes, from (x, y). It is quick from a good guess; returns whether it has
  * converged. */
 int rgl_iterate(const rgl_table *table, int pair, double first, double second, double x, double y,
@@ -106,11 +110,11 @@ RGL_INLINE void rgl_meet_target(const rgl_line *line, int property, double targe
         line->evaluate(line->context, y, out);
         double rate;
         const double move = step_along_y(mesh, &out->c, property, target, &rate);
-        /* Below water's density maximum rho rises with T; the warmer solution is the one sought. */
+        /* Below water's density maximum, the state sought is the warmer one; see rgl_twins.h. */
         const int rising = rate > 0;
-        const int up = rising
-                           ? move > 0
-                           : property == RGL_RHO || excess_of(&out->c, property, target).value < 0;
+        const int up = rising ? move > 0
+                              : property == RGL_RHO || property == RGL_P ||
+                                    excess_of(&out->c, property, target).value < 0;
         if (rising && fabs(move) <= resolution) return;
         if (up) low = y, low_tried = 1;
         else high = y, high_tried = 1;

@@ -19,11 +19,6 @@
 
 #define TINY (1 / (RGL_BOUND * RGL_BOUND))
 
-/* Sets of properties, with one bit for each. */
-#define ONLY(property) ((uint64_t)1 << (property))
-#define WITH_ENTROPY (ONLY(RGL_S) | ONLY(RGL_G))
-#define TRANSPORT (ONLY(RGL_VISCOSITY) | ONLY(RGL_CONDUCTIVITY))
-
 /* In place of infinity it gives a number that no tame state has. */
 RGL_INLINE double safe_reciprocal(double x) { return fabs(x) > TINY ? 1.0 / x : -2.0 / TINY; }
 
@@ -31,6 +26,7 @@ RGL_INLINE double safe_reciprocal(double x) { return fabs(x) > TINY ? 1.0 / x : 
 #include "rgl_newton.h"
 #include "rgl_outline.h"
 #include "rgl_seeds.h"
+#include "rgl_twins.h"
 
 /* Whether the formulas may take a state; without `second`, only those of first order. */
 RGL_INLINE int is_tame(const core *c, const int mesh, const int second) {
@@ -44,8 +40,8 @@ RGL_INLINE int is_tame(const core *c, const int mesh, const int second) {
 
 /* The divisors that a tame state leaves open. */
 RGL_INLINE int has_properties(const core *c, uint64_t wanted) {
-    if (wanted & ONLY(RGL_CV) && !(inverse_cv(c) > TINY)) return 0;
-    return !(wanted & ONLY(RGL_GAMMA_PT)) || fabs(c->T - c->p * isentropic_T(c)) > TINY;
+    if (wanted & RGL_ONLY(RGL_CV) && !(inverse_cv(c) > TINY)) return 0;
+    return !(wanted & RGL_ONLY(RGL_GAMMA_PT)) || fabs(c->T - c->p * isentropic_T(c)) > TINY;
 }
 
 RGL_INLINE int is_within_axes(const rgl_table *table, double x, double y) {
@@ -72,11 +68,11 @@ RGL_INLINE int first_order(const rgl_request *request, const int mesh, double x,
     if (!is_within_axes(table, x, y) || !enter(request, data->degree, x, y, &state) ||
         !evaluate(table, mesh, data->degree, 0, x, y, &state))
         return 0;
-    if (wanted & WITH_ENTROPY) complete_entropy(data, x, &state);
+    if (wanted & RGL_WITH_ENTROPY) complete_entropy(data, x, &state);
     const core *c = &state.c;
     double all[RGL_QUALITY];
     /* Only the division in Z costs more than a test. */
-#define KEEP(name, formula) all[name] = name != RGL_Z || wanted & ONLY(RGL_Z) ? formula : 0.0;
+#define KEEP(name, formula) all[name] = name != RGL_Z || wanted & RGL_ONLY(RGL_Z) ? formula : 0.0;
     RGL_FIRST_ORDER_FORMULAS(KEEP)
 #undef KEEP
     all[rgl_input(mesh, 0)] = x, all[rgl_input(mesh, 1)] = y;
@@ -99,9 +95,7 @@ RGL_INLINE double property_of(const rgl_data_1 *data, const cell_state *state, c
         return evaluate_surface(data, RGL_VISCOSITY, surfaces_of(data, state), tx, ty, c->T);
     case RGL_CONDUCTIVITY:
         return evaluate_surface(data, RGL_CONDUCTIVITY, surfaces_of(data, state), tx, ty, c->T);
-    default:
-        return evaluate_surface(data, RGL_FUNDAMENTAL_DERIVATIVE, surfaces_of(data, state), tx, ty,
-                                c->T);
+    default: return from_surfaces(data, property, surfaces_of(data, state), tx, ty, c);
     }
 }
 
@@ -127,11 +121,12 @@ RGL_INLINE int any_order(const rgl_request *request, const int mesh, const int d
                                   ? invert_by_halley(request, first, second, place, &state)
                                   : invert_by_newton(request, first, second, place, &state);
         if (!converged) return 0;
+        if (rgl_has_twins(table, pair) && may_be_wrong_twin(table, pair, &state.c)) return 0;
         if (state.flags & RGL_CELL_CUT && !is_clear_of_cuts(table, state.flags, place[0], place[1]))
             return 0;
     }
     if (!has_properties(&state.c, wanted)) return 0;
-    if (wanted & WITH_ENTROPY) complete_entropy(data, place[0], &state);
+    if (wanted & RGL_WITH_ENTROPY) complete_entropy(data, place[0], &state);
     const int *properties = request->properties;
     for (int n = 0, count = request->count; n < count; n++)
         values[n] = property_of(data, &state, pair, first, second, properties[n]);

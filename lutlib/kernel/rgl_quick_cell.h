@@ -26,7 +26,7 @@ RGL_INLINE const float *surfaces_of(const rgl_data_1 *data, const cell_state *st
 RGL_INLINE int refused_flags(const rgl_request *request) {
     const int refuses_cuts = rgl_curve_decides_phase(&request->table->data, request->pair);
     return RGL_CELL_REDUCED | (refuses_cuts ? RGL_CELL_CUT : 0) |
-           (request->wanted & TRANSPORT ? RGL_CELL_ROUGH_TRANSPORT : 0);
+           (request->wanted & RGL_WITH_TRANSPORT ? RGL_CELL_ROUGH_TRANSPORT : 0);
 }
 
 /* Find the cell of (x, y) within the axes. Returns 0 if it cannot serve the request. */
@@ -47,7 +47,7 @@ RGL_INLINE int enter(const rgl_request *request, const int degree, double x, dou
         if (flags & RGL_CELL_LIQUID) i += table->rows, out->cell += table->rows * table->columns;
     }
     out->polynomial = data->potential + out->cell * (size_t)((degree + 1) * (degree + 1));
-    if (request->wanted & TRANSPORT) {
+    if (request->wanted & RGL_WITH_TRANSPORT) {
         const float *surfaces = surfaces_of(data, out);
         RGL_PREFETCH(surfaces), RGL_PREFETCH(surfaces + 16);
         RGL_PREFETCH(surfaces + 16 * RGL_ENHANCEMENT);

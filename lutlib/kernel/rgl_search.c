@@ -14,7 +14,9 @@ int rgl_iterate(const rgl_table *table, int pair, double first, double second, d
                 point *out) {
     pin_axes(table->data.mesh, pair, first, second, &x, &y);
     for (int k = 0; k < NEWTON_STEPS; k++) {
+        const double last[2] = {k ? out->x : NAN, k ? out->y : NAN};
         rgl_at_axes(table, x, y, out);
+        if (out->x == last[0] && out->y == last[1]) break; /* an edge holds it */
         const step d = newton_step(table->data.mesh, &out->c, pair, first, second);
         if (step_within(&out->c, &d, table->data.gas_constant, NEWTON_TOLERANCE)) return 1;
         if (!isfinite(d.x + d.y)) break;
@@ -23,35 +25,49 @@ int rgl_iterate(const rgl_table *table, int pair, double first, double second, d
     return 0;
 }
 
-/* Handle (rho, T) inside a pure fluid's dome, where an isotherm jumps; otherwise keep the search
+/* The T of a pair that rgl_is_on_isotherm, and its other input, which is rho or s. */
+typedef struct {
+    double T, target;
+    int property;
+} isotherm;
+
+/* How far the target lies from a state towards the vapour, as a share of its v, or of R in s. */
+static double towards_vapor(const rgl_table *table, const isotherm *line, const point *from) {
+    if (line->property == RGL_RHO) return 1 - line->target * from->c.v;
+    return (line->target - from->c.s) / table->data.gas_constant;
+}
+
+/* Handle the states inside a pure fluid's dome, where an isotherm jumps; otherwise keep the search
  * for p on the right side of that jump. Returns whether `out` is the answer. */
-static int isotherm_in_dome(const rgl_table *table, double rho, double T, double *low, double *high,
+static int isotherm_in_dome(const rgl_table *table, const isotherm *line, double *low, double *high,
                             point *out) {
+    const double T = line->T;
     const double p = table->data.band_status ? NAN : rgl_band_pressure(table, 0, BAND_T, T);
     band b;
     if (!(p >= *low && p <= *high) || !rgl_band_at(table, p, &b)) return 0;
-    if (1 / rho >= b.side[1].c.v) *high = fmax(*low, p * (1 - 1e-10));
-    else if (1 / rho <= b.side[0].c.v) *low = fmin(*high, p * (1 + 1e-10));
+    if (towards_vapor(table, line, &b.side[1]) >= 0) *high = fmax(*low, p * (1 - 1e-10));
+    else if (towards_vapor(table, line, &b.side[0]) <= 0) *low = fmin(*high, p * (1 + 1e-10));
     else {
-        rgl_along(table, p, RGL_RHO, rho, NAN, out);
+        rgl_along(table, p, line->property, line->target, NAN, out);
         out->c.T = T;
         return 1;
     }
     return 0;
 }
 
-/* Narrow the search for p to the stretch of an isotherm that has this density: above a mixture's
+/* Narrow the search for p to the stretch of an isotherm that has the target: above a mixture's
  * envelope, in it, or below it. Returns whether it is in it. */
-static int isotherm_in_envelope(const rgl_table *table, double rho, double T, double *low,
+static int isotherm_in_envelope(const rgl_table *table, const isotherm *line, double *low,
                                 double *high) {
+    const double T = line->T;
     crossing ends[2];
     point dense, thin;
     if (!rgl_isotherm_ends(table, T, ends)) return 0;
     rgl_at_crossing(table, &ends[0], T, &dense), rgl_at_crossing(table, &ends[1], T, &thin);
     const double upper = rgl_clamp(ends[0].p, *low, *high),
                  lower = rgl_clamp(ends[1].p, *low, upper);
-    if (rho * dense.c.v > 1 + 1e-12 && ends[0].side >= 0) *low = upper;
-    else if (rho * thin.c.v < 1 - 1e-12 && ends[1].side >= 0) *high = lower;
+    if (towards_vapor(table, line, &dense) < -1e-12 && ends[0].side >= 0) *low = upper;
+    else if (towards_vapor(table, line, &thin) > 1e-12 && ends[1].side >= 0) *high = lower;
     else {
         if (ends[0].side >= 0) *high = upper;
         if (ends[1].side >= 0) *low = lower;
@@ -73,12 +89,14 @@ static int needs_the_dome(const rgl_table *table, const point *at, int pair, int
         return rgl_band_at(table, at->x, &b) && !b.held[1] && b.side[1].y < at->y;
     /* On the sublimation line, thinner vapours are colder. The target may be one of them. */
     const int sublimes = at->c.T > data->T_min * (1 + data->edge_slack) && at->y > table->y.low;
-    return !sublimes || (pair == RGL_RHO_E && given[0] * at->c.v > 1);
+    return !sublimes ||
+           (rgl_input(pair, 0) == RGL_RHO && pair != RGL_RHO_T && given[0] * at->c.v > 1);
 }
 
-/* Positive if a higher p comes nearer to the target: rho and T rise with it, and s falls. */
+/* Positive if a higher p comes nearer to the target: rho, p and T rise with it, and s falls. */
 static double lack_of_pressure(const core *c, int property, double target) {
     if (property == RGL_RHO) return target * c->v - 1;
+    if (property == RGL_P) return target - c->p;
     return property == RGL_T ? target - c->T : c->s - target;
 }
 
@@ -95,10 +113,10 @@ int rgl_search(const rgl_table *table, int pair, double first, double second, po
 
     /* Meet one input along each line of equal x, and bracket x by the other. Where there is hardly
      * any glide, T would be a poor choice for the first. */
-    if (pair == RGL_RHO_T) {
-        if (rgl_holds_envelope(table))
-            inner = !isotherm_in_envelope(table, first, second, &low, &high);
-        else if (isotherm_in_dome(table, first, second, &low, &high, out)) return 0;
+    if (rgl_is_on_isotherm(pair)) {
+        const isotherm line = {given[inner], given[!inner], rgl_input(pair, !inner)};
+        if (rgl_holds_envelope(table)) inner ^= isotherm_in_envelope(table, &line, &low, &high);
+        else if (isotherm_in_dome(table, &line, &low, &high, out)) return 0;
     }
     int low_tried = 0, high_tried = 0;
     double x = sqrt(low * high), y = NAN, last_move = INFINITY;
@@ -106,7 +124,8 @@ int rgl_search(const rgl_table *table, int pair, double first, double second, po
         rgl_along(table, x, rgl_input(pair, inner), given[inner], y, out);
         const step d = newton_step(mesh, &out->c, pair, first, second);
         double move = needs_the_dome(table, out, pair, inner, given) ? x : d.x;
-        if (rgl_is_reduced_inside(table, out)) /* there, slopes may point the wrong way */
+        /* Slopes may point the wrong way in a flagged cell, or to a twin; see rgl_twins.h. */
+        if (rgl_is_reduced_inside(table, out) || (pair == RGL_T_S && out->c.v_h < 0))
             move =
                 copysign(move, lack_of_pressure(&out->c, rgl_input(pair, !inner), given[!inner]));
         if (!(fabs(move) > 2e-15 * x)) break;

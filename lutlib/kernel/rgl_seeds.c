@@ -4,7 +4,8 @@
 #include "rgl_point.h"
 #include "rgl_seeds.h"
 
-#define INSET 1e-7 /* of a zone: its end nodes lie just inside, and so have its phase */
+#define INSET 1e-7      /* of a zone: its end nodes lie just inside, and so have its phase */
+#define EXIT_HALVINGS 9 /* they place the end of a line to a tenth of the way between two nodes */
 
 /* A property as the grid has it. */
 static double coordinate_of(const core *c, int property) {
@@ -57,22 +58,37 @@ static void bounds_along_y(const rgl_table *table, double x, point out[4]) {
     for (int k = 0; k < 4; k++) rgl_along(table, x, rgl_input(data->mesh, 1), y[k], NAN, &out[k]);
 }
 
-/* The pressure at which the band's cold side has a value of h, e or T; or else its nearer end. */
+/* The pressure at which the band's cold side has a value of h, e, s or T; or else its nearer end.
+ */
 static double bubble_pressure(const rgl_table *table, int property, double value) {
     const rgl_data_1 *data = &table->data;
     double low = table->outline.band_low, high = table->outline.band_high;
     while (high - low > 1e-9 * low) {
         const double p = sqrt(low * high);
-        double t, per_p, curves[BAND_S][3];
+        double t, per_p, curves[BAND_QUANTITIES][3];
         const size_t segment = rgl_segment_of(data->band_knots, data->band_segments, p, &t, &per_p);
-        for (size_t k = 0; k < BAND_S; k++)
+        for (size_t k = 0; k < BAND_QUANTITIES; k++)
             horner(data->band + (segment * 2 * BAND_QUANTITIES + k) * RGL_CURVE_TERMS,
                    RGL_CURVE_TERMS - 1, t, curves[k]);
-        const core side = {
-            .p = p, .T = curves[BAND_T][0], .v = curves[BAND_V][0], .h = curves[BAND_H][0]};
+        const core side = {.p = p,
+                           .T = curves[BAND_T][0],
+                           .v = curves[BAND_V][0],
+                           .h = curves[BAND_H][0],
+                           .s = curves[BAND_S][0]};
         *(coordinate_of(&side, property) < value ? &low : &high) = p;
     }
     return high;
+}
+
+/* Move an end of a line, which lies beyond the range, to where the line leaves it. */
+static void shorten_line(const rgl_table *table, int property, double value, double other_x,
+                         point *end) {
+    const int side = end->pinned;
+    double beyond = end->x, within = other_x;
+    for (int k = 0; side && k < EXIT_HALVINGS; k++) {
+        rgl_along(table, sqrt(beyond * within), property, value, end->y, end);
+        *(end->pinned == side ? &beyond : &within) = end->x;
+    }
 }
 
 /* The same for a line that runs from one end of the x axis to the other. */
@@ -80,9 +96,14 @@ static void bounds_along_x(const rgl_table *table, int property, double value, p
     const int has_band = table->data.band_segments > 0;
     const double parting = has_band ? bubble_pressure(table, property, value) : table->x.low;
     rgl_along(table, table->x.low, property, value, NAN, &out[0]);
-    rgl_along(table, rgl_clamp(parting, table->x.low, table->x.high), property, value, NAN,
-              &out[1]);
     rgl_along(table, table->x.high, property, value, NAN, &out[3]);
+    /* An isentrope crosses the range of T within a small part of an axis of p. Nodes beyond that
+     * would be wasted, and are slow to make. */
+    if (property == RGL_S && table->data.mesh != RGL_RHO_E && out[0].pinned != out[3].pinned) {
+        shorten_line(table, property, value, out[3].x, &out[0]);
+        shorten_line(table, property, value, out[0].x, &out[3]);
+    }
+    rgl_along(table, rgl_clamp(parting, out[0].x, out[3].x), property, value, NAN, &out[1]);
     out[2] = out[1];
 }
 
@@ -130,7 +151,8 @@ static void make_line(rgl_table *table, int pair, int line) {
             given[!constant] = input_at(across, own[0] + share * (own[1] - own[0]));
             const int wet = make_node(table, pair, given, zone, &at, seeds->nodes + 2 * node);
             /* From p or T, only the outline can tell the phase beside the band. */
-            const int is_beside = count == seeds->steps - 1 && pair != RGL_RHO_E && pair != RGL_H_S;
+            const int is_beside =
+                count == seeds->steps - 1 && (rgl_gives(pair, RGL_P) || rgl_gives(pair, RGL_T));
             if (seeds->wet) seeds->wet[node] = (unsigned char)(wet || is_beside);
         }
     }
@@ -165,8 +187,8 @@ static void lay_out(const rgl_table *table, int pair, rgl_seeds *seeds) {
 int rgl_make_seeds(rgl_table *table) {
     double least[RGL_G], most[RGL_G];
     measure_extent(table, least, most);
-    for (int pair = 0; pair < RGL_P_QUALITY; pair++) {
-        if (pair == table->data.mesh) continue;
+    for (int pair = 0; pair < RGL_PAIR_COUNT; pair++) {
+        if (pair == table->data.mesh || rgl_gives_quality(pair)) continue;
         rgl_seeds *seeds = &table->seeds[pair];
         lay_out(table, pair, seeds);
         const size_t nodes = (size_t)(2 * seeds->lines * seeds->steps);

@@ -40,6 +40,12 @@ RGL_INLINE vec v_rough_exp(vec x) {
     return v_from_bits(v_bits(series) + (v_bits(rounded) << 52));
 }
 
+/* To 1e-11, by one Newton step. */
+RGL_INLINE vec v_exp(vec x) {
+    const vec rough = v_rough_exp(x);
+    return rough * (1.0 + (x - v_log(rough)));
+}
+
 /* x^exponent, for an exponent within 0.01 of 1/2. Beside the root only a small power is left, so
  * the error is below 2e-9 of the result from x = 1e-4 to 1e4, and below 2e-11 for a smaller x. */
 RGL_INLINE vec v_near_root(vec x, const double exponent) {

@@ -2,6 +2,7 @@
 #include "rgl_edge.h"
 #include "rgl_envelope.h"
 #include "rgl_seeds.h"
+#include "rgl_twins.h"
 
 /* In cells of reduced accuracy a sheet and the saturation curve may differ so much that no state
  * has both inputs. The nearest one serves, if it misses them by no more than this. */
@@ -17,8 +18,9 @@ static int converges(const rgl_table *table, int pair, double first, double seco
     else seed(table, pair, first, second, &x, &y);
     if (!rgl_iterate(table, pair, first, second, x, y, out)) return 0;
     if (out->status >= RGL_OUT_OF_RANGE) return 0; /* it may be so by rounding alone */
+    if (rgl_has_twins(table, pair) && may_be_wrong_twin(table, pair, &out->c)) return 0;
     /* Next to the curve, the phase for a temperature is the curve's to decide. */
-    return !(rgl_input(pair, 1) == RGL_T && table->data.band_segments &&
+    return !(rgl_gives(pair, RGL_T) && table->data.band_segments &&
              (!isnan(out->quality) || out->flags & RGL_CELL_CUT));
 }
 
@@ -68,7 +70,9 @@ static int invert(const rgl_table *table, int pair, double first, double second,
                converges(table, pair, first, second, guess, out)) {
         return out->status;
     }
-    const int x_pinned = rgl_search(table, pair, first, second, out);
+    const int x_pinned = rgl_has_twins(table, pair)
+                             ? rgl_search_among_twins(table, pair, first, second, out)
+                             : rgl_search(table, pair, first, second, out);
     const double miss = largest_excess(table->data.gas_constant, &out->c, pair, first, second);
     const rgl_stop stop = {out->c.p, out->c.T, out->y, x_pinned, out->pinned};
     if (miss <= rgl_allowed_miss(table, pair, &stop)) return out->status;
@@ -108,11 +112,20 @@ static double within_limits(const rgl_data_1 *data, int property, double value) 
     return rgl_clamp(value, low, high);
 }
 
-static double property_of(const rgl_data_1 *data, const point *at, int property) {
+/* Of a state with two phases. */
+static double void_fraction_of(const rgl_table *table, const point *at) {
+    band b;
+    if (rgl_holds_envelope(table)) return rgl_envelope_void_fraction(table, at);
+    return rgl_band_at(table, at->x, &b) ? at->quality * b.side[RGL_HOT].c.v / at->c.v : NAN;
+}
+
+static double property_of(const rgl_table *table, const point *at, int property) {
+    const rgl_data_1 *data = &table->data;
     const core *c = &at->c;
     if (!isnan(at->quality)) {
         if (property == RGL_QUALITY) return at->quality;
         if (property == RGL_PHASE) return RGL_TWO_PHASE;
+        if (property == RGL_VOID_FRACTION) return void_fraction_of(table, at);
         if (!exists_in_two_phases(property)) return NAN;
     }
     switch (property) {
@@ -122,7 +135,7 @@ static double property_of(const rgl_data_1 *data, const point *at, int property)
 #undef RETURN
     default: {
         const float *cell = data->surfaces + at->cell * 16 * RGL_SURFACE_COUNT;
-        return evaluate_surface(data, property, cell, at->tx, at->ty, c->T);
+        return from_surfaces(data, property, cell, at->tx, at->ty, c);
     }
     }
 }
@@ -139,20 +152,20 @@ int rgl_solve(const rgl_request *request, double first, double second, const dou
     point at;
     if (!isfinite(first) || !isfinite(second)) status = RGL_INVALID_INPUT;
     else if (clamp || !moved)
-        status = pair >= RGL_P_QUALITY ? with_quality(table, pair, a, b, &at, &nearest)
-                                       : invert(table, pair, a, b, guess, &at, &nearest);
+        status = rgl_gives_quality(pair) ? with_quality(table, pair, a, b, &at, &nearest)
+                                         : invert(table, pair, a, b, guess, &at, &nearest);
     if (clamp && (nearest || (moved && status < RGL_OUT_OF_RANGE))) status = RGL_CLAMPED;
 
     for (int n = 0; n < request->count; n++) {
         const int property = request->properties[n];
         double *value = values + (size_t)n * request->stride;
-        if (status == RGL_OK && (property == RGL_VISCOSITY || property == RGL_CONDUCTIVITY) &&
-            isnan(at.quality) && at.flags & RGL_CELL_ROUGH_TRANSPORT)
+        if (status == RGL_OK && RGL_ONLY(property) & RGL_WITH_TRANSPORT && isnan(at.quality) &&
+            at.flags & RGL_CELL_ROUGH_TRANSPORT)
             status = RGL_REDUCED_ACCURACY;
         if (status >= RGL_OUT_OF_RANGE) *value = NAN;
         else if (status != RGL_CLAMPED && property == inputs[0]) *value = first;
         else if (status != RGL_CLAMPED && property == inputs[1]) *value = second;
-        else *value = property_of(&table->data, &at, property);
+        else *value = property_of(table, &at, property);
     }
     if (solution) {
         solution[0] = status < RGL_OUT_OF_RANGE ? at.x : 0.0;

@@ -5,12 +5,12 @@
 static void leave_band(const task *job, lane_set lanes, block *b) {
     const rgl_table *table = job->table;
     outline_places at;
-    if (job->pair >= RGL_P_QUALITY || !table->data.band_segments) {
+    if (rgl_gives_quality(job->pair) || !table->data.band_segments) {
         set_outcomes(b, lanes, TO_SOLVE);
         return;
     }
-    /* With T, it is the density that says on which side of the dome a state lies. */
-    const int which = job->pair == RGL_RHO_T ? 0 : job->inner;
+    /* With T, it is the other input that says on which side of the dome a state lies. */
+    const int which = rgl_is_on_isotherm(job->pair) ? !job->inner : job->inner;
     FOR_GROUPS(k, b) v_store(b->x + k, v_clamp(v_load(b->x + k), table->x.low, table->x.high));
     find_pieces(table, lanes, b, &at);
     FOR_GROUPS_WITH(k, lanes, b) {
@@ -45,7 +45,8 @@ static void conclude_band(const task *job, lane_set inside, lane_set pinned, blo
                       status = has_lane(b->marked, n) ? b->outcomes[n] : RGL_OK;
             const rgl_stop stop = {b->x[n], *lane_of(&c.T, n), b->y[n], 1, 0};
             const int on_edge = b->x[n] <= table->x.low || b->x[n] >= table->x.high;
-            if (job->pair >= RGL_P_QUALITY || job->pair == RGL_RHO_T) set_outcome(b, n, TO_SOLVE);
+            if (rgl_gives_quality(job->pair) || rgl_is_on_isotherm(job->pair))
+                set_outcome(b, n, TO_SOLVE);
             else
                 set_outcome(b, n,
                             on_edge ? judge(job, &stop, *lane_of(&miss, n), status) : TO_SHEETS);

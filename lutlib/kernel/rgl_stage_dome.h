@@ -88,6 +88,14 @@ static void differentiate_mix(const task *job, const outline_places *at, const v
     }
 }
 
+/* The vapour's v exceeds the mix's by the liquid's share of the band's width. */
+static void find_void_fractions(const vec widths[][2], block *b) {
+    FOR_GROUPS(k, b) {
+        const vec quality = v_load(b->quality + k), v = core_at(b, k)->v;
+        v_store(b->void_fraction + k, quality * (v + (1.0 - quality) * widths[k / LANES][1]) / v);
+    }
+}
+
 /* Newton's step in t towards the inputs. `swelling` receives the relative change of v with it. */
 RGL_INLINE vec step_in_dome(int pair, int is_first, const sides at[2], vec p, vec per_p, vec first,
                             vec second, vec *swelling) {
@@ -105,13 +113,16 @@ RGL_INLINE vec step_in_dome(int pair, int is_first, const sides at[2], vec p, ve
         *swelling = v_if_less(q, v_all(0.0), v_all(1.0), growth);
         return v_if_less(q, v_all(0.0), is_first ? -2.0 * q / dq : v_all(NAN), move);
     }
-    if (pair == RGL_T_QUALITY) return (first - now->T[0]) / slope->T[0];
+    if (rgl_input(pair, 0) == RGL_T) return (first - now->T[0]) / slope->T[0];
     if (pair == RGL_RHO_T) return (second - now->T[0]) / slope->T[0];
     /* The quality comes from v, which is then constant. So e = h - p v, with that very v. */
     const vec v = 1.0 / first, per_width = 1.0 / (now->v[1] - now->v[0]);
     const vec q = (v - now->v[0]) * per_width, dq = -mix(slope->v, q) * per_width;
-    const vec rise = mix(slope->h, q) + (now->h[1] - now->h[0]) * dq - v / per_p;
-    return (second + p * v - mix(now->h, q)) / v_abs(rise);
+    if (pair == RGL_RHO_S)
+        return (second - mix(now->s, q)) / v_abs(mix(slope->s, q) + (now->s[1] - now->s[0]) * dq);
+    const vec rise = mix(slope->h, q) + (now->h[1] - now->h[0]) * dq;
+    if (pair == RGL_RHO_H) return (second - mix(now->h, q)) / v_abs(rise);
+    return (second + p * v - mix(now->h, q)) / v_abs(rise - v / per_p);
 }
 
 RGL_INLINE void move_sides(sides at[2], vec move) {
@@ -152,6 +163,8 @@ RGL_INLINE void mix_on_isobars(const task *job, const int mesh, const int proper
 static void mix_by_newton(const task *job, outline_places *at, block *b, dome_result *out) {
     const rgl_outline *outline = &job->table->outline;
     const int mesh = job->table->data.mesh, pair = job->pair;
+    const int lever = rgl_input(pair, 0) == RGL_T; /* the input that gives the quality */
+    const int is_by_density = rgl_input(pair, 0) == RGL_RHO && pair != RGL_RHO_T;
     lane_set active = all_lanes(b);
     FOR_GROUPS(k, b)
         v_store(b->x + k, v_clamp(v_load(b->x + k), outline->band_low, outline->band_high));
@@ -182,13 +195,13 @@ static void mix_by_newton(const task *job, outline_places *at, block *b, dome_re
             const vec last = v_if_less(size, v_all(RGL_LAST_STEP), move, zero),
                       found = p + last / per_p;
             move_sides(now, last);
-            vec quality =
-                pair == RGL_T_QUALITY ? second : quality_for(now, found, rgl_input(pair, 0), first);
-            if (pinned && pair == RGL_RHO_E) /* on the edge it is e that is met, as in rgl_search */
+            vec quality = quality_for(now, found, rgl_input(pair, lever), lever ? second : first);
+            if (pinned && is_by_density) /* on the edge the other input is met, as in rgl_search */
                 quality = v_if_less(size, v_all(RGL_LAST_STEP), quality,
-                                    quality_for(now, p, RGL_E, second));
+                                    quality_for(now, p, rgl_input(pair, 1), second));
             keep_mix(job, mesh, now, found, quality, (close | pinned) & ~failed, b, k, out);
-            if (pair == RGL_RHO_T) core_at(b, k)->T = second; /* the curve's, as in rgl_search */
+            if (rgl_is_on_isotherm(pair)) /* T is the curve's, as in rgl_search */
+                core_at(b, k)->T = lever ? first : second;
             out->pinned |= from_group(pinned, k);
         }
     }
@@ -200,7 +213,7 @@ static int dome_serves(const task *job) {
     const int is_pure = !job->table->data.band_status && !rgl_holds_envelope(job->table);
     if (!job->table->data.band_segments) return 0;
     if (job->pair == RGL_P_T) return !is_pure;
-    return is_pure || job->pair == RGL_RHO_E || rgl_input(job->pair, 0) == RGL_P;
+    return is_pure || (job->pair != RGL_H_S && !rgl_gives(job->pair, RGL_T));
 }
 
 static void dome_stage(const task *job, block *b) {
@@ -217,6 +230,7 @@ static void dome_stage(const task *job, block *b) {
     else if (rgl_input(job->pair, 0) != RGL_P) mix_by_newton(job, &at, b, &result);
     else mix_on_isobars(job, mesh, rgl_input(job->pair, 1), &at, b, &result);
     if (job->need.second) differentiate_mix(job, &at, (const vec(*)[2])result.widths, b);
+    if (job->need.void_fraction) find_void_fractions((const vec(*)[2])result.widths, b);
 
     lane_set special = 0;
     for (int k = 0; k < size_of(b); k++)

@@ -102,13 +102,15 @@ RGL_INLINE unsigned is_beyond_all(const task *job, vec target) {
 }
 
 /* The x that a group heads for. Along an edge the slopes misjudge a step, so there the secant
- * through the last two places leads on. */
+ * through the last two places leads on. One that is too steep joins a liquid to a vapour, and its
+ * short step would pass for an arrival. */
 RGL_INLINE vec head_for(block *b, int k, vec move, vec_mask on_edge, vec_mask stays) {
     const vec last_x = v_load(b->last_x + k), last_move = v_load(b->last_move + k);
     const vec x = v_load(b->x + k), slope = (move - last_move) / (x - last_x);
     v_store(b->last_x + k, v_select(stays, last_x, v_select(on_edge, x, v_all(NAN))));
     v_store(b->last_move + k, v_select(stays, last_move, move));
-    return x + v_select(on_edge & v_less(slope, v_all(-0.01)), -move / slope, move);
+    const vec_mask leads_on = v_less(v_all(-1e3), slope) & v_less(slope, v_all(-0.01));
+    return x + v_select(on_edge & leads_on, -move / slope, move);
 }
 
 /* How short a step must be for a state to have arrived. */
@@ -119,7 +121,7 @@ RGL_INLINE vec tolerance_for(const task *job, vec miss, vec_mask x_pinned, vec_m
     const vec beyond =
         v_if_less(v_all(10 * data->edge_slack), miss, v_clamp(miss, 0, 1), v_all(0.0));
     /* The slopes of T leave out a seam's. */
-    const int has_slopes = !(rgl_holds_envelope(job->table) && rgl_input(job->pair, 1) == RGL_T);
+    const int has_slopes = !(rgl_holds_envelope(job->table) && rgl_gives(job->pair, RGL_T));
     const vec usual = v_select(y_pinned, EDGE_TOLERANCE + PLACE_ON_EDGE * beyond,
                                v_all(has_slopes ? job->last_step : EDGE_TOLERANCE));
     return refuses ? usual + v_select(x_pinned | y_pinned, PLAINLY_BEYOND * beyond, v_all(0.0))

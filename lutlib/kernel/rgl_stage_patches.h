@@ -239,7 +239,10 @@ static void patches_stage(const task *job, block *b) {
         patch_lines lines;
         if (!job->need.quality) break;
         collapse_quality(at.patches + k, at.t + k, &lines);
-        v_store(b->quality + k, patch_quality(&lines, at.groups[k / LANES].u));
+        const vec u = at.groups[k / LANES].u, quality = patch_quality(&lines, u);
+        v_store(b->quality + k, quality);
+        if (job->need.void_fraction)
+            v_store(b->void_fraction + k, patch_void_fraction(&lines, u, quality));
     }
     FOR_GROUPS(k, b) special |= from_group(v_at_most(v_load(at.is_usual + k), v_all(0.0)), k);
     special |= with_bits(at.status, 0x7f);

@@ -90,7 +90,7 @@ static void start_on_isotherms(const task *job, block *b) {
 static routes start_block(const task *job, lane_set cold, block *b) {
     const rgl_table *table = job->table;
     if (job->is_native) return (routes){seeming_in_band(table, b), 0};
-    if (job->pair >= RGL_P_QUALITY) {
+    if (rgl_gives_quality(job->pair)) {
         if (job->pair == RGL_P_QUALITY) place_inputs(table, b);
         else start_on_isotherms(job, b);
         return (routes){all_lanes(b), 0};

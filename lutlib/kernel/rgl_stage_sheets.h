@@ -119,7 +119,7 @@ static void check_cut_cells(const task *job, lane_set cut, block *b) {
         phase side = {v_less(y, limits.cold - margin), v_less(limits.hot + margin, y), y};
         if (by_T) {
             const phase by_curve =
-                phase_for(table, &at, k, &limits, y, RGL_T, v_load(b->second + k));
+                phase_for(table, &at, k, &limits, y, RGL_T, v_load(given_input(b, job->inner) + k));
             side.cold &= by_curve.cold, side.hot &= by_curve.hot;
         }
         cold |= from_group(v_lanes(side.cold), k), hot |= from_group(v_lanes(side.hot), k);

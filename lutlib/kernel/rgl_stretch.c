@@ -94,12 +94,17 @@ static double start_of(const stretch *s, size_t patch) {
     return s->table->envelope.patch_knots[patch] - (double)s->strip;
 }
 
-static void by_polynomials(const stretch *s, size_t patch, double share, point *out) {
-    const double *polynomials = rgl_patch_polynomials(&s->table->envelope, patch);
+RGL_INLINE patch_place place_in_patch(const stretch *s, size_t patch, double share) {
     const double per_share = 2 / (start_of(s, patch + 1) - start_of(s, patch));
     patch_place at = {.per_p = s->per_p, .share = share, .per_share = per_share};
     at.u = (share - start_of(s, patch)) * per_share - 1;
     memcpy(at.sides, s->h, sizeof at.sides);
+    return at;
+}
+
+static void by_polynomials(const stretch *s, size_t patch, double share, point *out) {
+    const double *polynomials = rgl_patch_polynomials(&s->table->envelope, patch);
+    const patch_place at = place_in_patch(s, patch, share);
     patch_lines lines;
     evaluate_patch(1, &polynomials, &s->t, &at, &out->c);
     collapse_quality(&polynomials, &s->t, &lines);
@@ -163,8 +168,12 @@ static void mend_seam(const stretch *s, int side, double h, point *at) {
     if (outside.status > at->status) at->status = outside.status;
 }
 
+static double share_of(const stretch *s, double h) {
+    return rgl_clamp((h - s->h[RGL_COLD][0]) / width_of(s), 0, 1);
+}
+
 void rgl_in_stretch(const stretch *s, double h, point *out) {
-    const double share = rgl_clamp((h - s->h[RGL_COLD][0]) / width_of(s), 0, 1);
+    const double share = share_of(s, h);
     if (s->table->envelope.patch_count) {
         on_patch(s, share, out);
         mend_seam(s, share < 0.5 ? RGL_COLD : RGL_HOT, h, out);
@@ -173,4 +182,25 @@ void rgl_in_stretch(const stretch *s, double h, point *out) {
     }
     out->x = out->c.p = s->p, out->y = out->c.h = h;
     out->tx = out->ty = 0, out->cell = 0, out->flags = RGL_CELL_CUT, out->pinned = 0;
+}
+
+static double void_fraction_in(const stretch *s, const point *at) {
+    if (!s->table->envelope.patch_count) {
+        point vapor;
+        side_state(s, RGL_HOT, &vapor);
+        return at->quality * vapor.c.v / at->c.v;
+    }
+    const double share = share_of(s, at->y);
+    const size_t patch = patch_at(s, share);
+    const double *polynomials = rgl_patch_polynomials(&s->table->envelope, patch);
+    patch_lines lines;
+    collapse_quality(&polynomials, &s->t, &lines);
+    return patch_void_fraction(&lines, place_in_patch(s, patch, share).u, at->quality);
+}
+
+double rgl_envelope_void_fraction(const rgl_table *table, const point *at) {
+    stretch s;
+    const int is_in_lobe = rgl_stretch_at(table, RGL_LOBE, at->x, &s) && at->y <= s.h[RGL_HOT][0];
+    return is_in_lobe || rgl_stretch_at(table, RGL_BAND, at->x, &s) ? void_fraction_in(&s, at)
+                                                                    : NAN;
 }

@@ -75,7 +75,17 @@ static int is_envelope_sound(const rgl_data_1 *d, const rgl_envelope_2 *e) {
     return 1;
 }
 
+static uint64_t properties_of(const rgl_data_1 *data) {
+    const uint64_t needing[] = {RGL_WITH_VISCOSITY, RGL_WITH_CONDUCTIVITY,
+                                RGL_ONLY(RGL_FUNDAMENTAL_DERIVATIVE)};
+    uint64_t properties = RGL_ONLY(RGL_PROPERTY_COUNT) - 1;
+    for (int surface = 0; surface < RGL_ENHANCEMENT; surface++)
+        if (!(data->surface_mask >> surface & 1)) properties &= ~needing[surface];
+    return properties;
+}
+
 static int index_fixed_composition(rgl_table *table) {
+    table->hottest_twin = rgl_hottest_twin(table);
     int status = rgl_make_outline(table);
     if (status == RGL_OK) status = rgl_make_seeds(table);
     if (status == RGL_OK) table->bounded = rgl_is_table_bounded(table);
@@ -98,7 +108,7 @@ static RGL_NEVER_INLINE int create(const rgl_data_2 *whole, const rgl_layers_2 *
     table->data = *data, table->envelope = whole->envelope;
     if (layers) table->layers = *layers;
     table->rows = data->x_nodes - 1, table->columns = data->y_nodes - 1;
-    table->lanes = rgl_widest_lanes();
+    table->lanes = rgl_widest_lanes(), table->properties = properties_of(data);
     table->plain = 1;
     for (size_t cell = 0; cell < table->rows * table->columns; cell++)
         table->plain &= !data->cell_flags[cell];
@@ -143,7 +153,7 @@ void rgl_close(rgl_table *table) {
     for (int axis = 0; axis < RGL_BOUNDARY_AXES; axis++)
         rgl_free_axis(&table->layer_index.boundary[axis]);
     rgl_free_outline(&table->outline);
-    for (int pair = 0; pair < RGL_P_QUALITY; pair++) rgl_free_seeds(&table->seeds[pair]);
+    for (int pair = 0; pair < RGL_PAIR_COUNT; pair++) rgl_free_seeds(&table->seeds[pair]);
     free(table->storage);
     free(table);
 }

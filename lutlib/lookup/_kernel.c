@@ -1,6 +1,7 @@
 /* Python's binding of the kernel. table.py checks the arrays' types and shapes. */
 #define Py_LIMITED_API 0x030b0000
 #include <Python.h>
+#include <float.h>
 
 #include "../kernel/rgl_layers.h"
 
@@ -16,8 +17,9 @@ typedef struct {
     rgl_table *table;
     Py_buffer arrays[ARRAY_COUNT];
     PyObject *state_type;
-    PyObject *codes;       /* name -> rgl_property, for the properties that the table has */
-    PyObject *all_outputs; /* those names, as a tuple */
+    PyObject *codes;       /* name -> rgl_property, for every name of what the table has */
+    PyObject *all_outputs; /* their short names, as a tuple */
+    PyObject *short_names[MOST_OUTPUTS]; /* by rgl_property, borrowed from that tuple */
     PyObject *outputs_key, *status_key;
 } Kernel;
 
@@ -44,26 +46,42 @@ static rgl_layers_2 layers_of(const Py_ssize_t n[8], const Py_buffer *a) {
                           a[12].buf, a[13].buf};
 }
 
+/* The rgl_property of a name, or -1. */
+static int code_of(const Kernel *self, PyObject *name) {
+    PyObject *code = PyDict_GetItem(self->codes, name);
+    return code ? (int)PyLong_AsLong(code) : -1;
+}
+
+static void index_short_names(Kernel *self) {
+    for (Py_ssize_t n = 0; n < PyTuple_Size(self->all_outputs); n++) {
+        PyObject *name = PyTuple_GetItem(self->all_outputs, n);
+        const int code = code_of(self, name);
+        if (code >= 0 && code < MOST_OUTPUTS) self->short_names[code] = name;
+    }
+}
+
 static PyObject *kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
     (void)keywords;
     rgl_data_1 d;
     rgl_envelope_2 e;
     Py_ssize_t sizes[7], n[8]; /* the second are those of the layers */
-    PyObject *arrays, *state_type, *codes;
-    if (!PyArg_ParseTuple(args, "(iiiiii)(nnnnnnn)(ddddddddddd)O!(nnnnnnnn)O!O!", &d.mesh,
+    PyObject *arrays, *state_type, *outputs, *codes;
+    if (!PyArg_ParseTuple(args, "(iiiiii)(nnnnnnn)(ddddddddddd)O!(nnnnnnnn)O!O!O!", &d.mesh,
                           &d.degree, &d.log_rows, &d.surface_mask, &d.band_status, &d.cut_status,
                           &sizes[0], &sizes[1], &sizes[2], &sizes[3], &sizes[4], &sizes[5],
                           &sizes[6], &d.gas_constant, &d.T_critical, &d.p_critical, &d.rho_critical,
                           &d.T_min, &d.T_max, &d.p_min, &d.p_max, &d.edge_slack, &d.T_enhancement,
                           &e.seam, &PyTuple_Type, &arrays, &n[0], &n[1], &n[2], &n[3], &n[4], &n[5],
-                          &n[6], &n[7], &PyType_Type, &state_type, &PyDict_Type, &codes))
+                          &n[6], &n[7], &PyType_Type, &state_type, &PyTuple_Type, &outputs,
+                          &PyDict_Type, &codes))
         return NULL;
     const int has_layers = n[0] > 0; /* the count of variables */
     Kernel *self = (Kernel *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     self->state_type = Py_NewRef(state_type), self->codes = Py_NewRef(codes);
-    int sound = (self->all_outputs = PySequence_Tuple(codes)) &&
-                (self->outputs_key = PyUnicode_InternFromString("outputs")) &&
+    self->all_outputs = Py_NewRef(outputs);
+    index_short_names(self);
+    int sound = (self->outputs_key = PyUnicode_InternFromString("outputs")) &&
                 (self->status_key = PyUnicode_InternFromString("status"));
     for (int k = 0; sound && k < (has_layers ? ARRAY_COUNT : FIXED_ARRAYS); k++) {
         PyObject *array = PyTuple_GetItem(arrays, k);
@@ -129,16 +147,20 @@ static PyObject *kernel_batch(PyObject *object, PyObject *args) {
     return none();
 }
 
-/* The rgl_property of a name, or -1. */
-static int code_of(const Kernel *self, PyObject *name) {
-    PyObject *code = PyDict_GetItem(self->codes, name);
-    return code ? (int)PyLong_AsLong(code) : -1;
-}
-
 static int store(PyObject *state, PyObject *name, PyObject *value) {
     int result = value ? PyObject_GenericSetAttr(state, name, value) : -1;
     Py_XDECREF(value);
     return result;
+}
+
+/* The pair that has these two properties, or -1. `first` receives the place of its first input. */
+static int pair_of(const int properties[2], int *first) {
+    for (int pair = 0; pair < RGL_PAIR_COUNT; pair++)
+        for (*first = 0; *first < 2; ++*first)
+            if (properties[*first] == rgl_input(pair, 0) &&
+                properties[!*first] == rgl_input(pair, 1))
+                return pair;
+    return -1;
 }
 
 /* Answer state(**request) for two floats, one for each variable, and an optional tuple of outputs.
@@ -148,7 +170,7 @@ static PyObject *kernel_scalar(PyObject *object, PyObject *request) {
     const Kernel *self = (Kernel *)object;
     PyObject *key, *value, *outputs = self->all_outputs;
     int found = 0, names[2], properties[MOST_OUTPUTS], variable_count = 0;
-    double given[2], variables[RGL_MAX_VARIABLES], values[MOST_OUTPUTS];
+    double volume = 0, given[2], variables[RGL_MAX_VARIABLES], values[MOST_OUTPUTS];
     for (Py_ssize_t at = 0; PyDict_Next(request, &at, &key, &value);) {
         if (key == self->outputs_key && PyTuple_CheckExact(value)) {
             outputs = value;
@@ -159,26 +181,30 @@ static PyObject *kernel_scalar(PyObject *object, PyObject *request) {
         if (code == RGL_X1 || code == RGL_X2)
             variables[code == RGL_X2] = PyFloat_AsDouble(value), variable_count++;
         else if (found == 2) return none();
-        else names[found] = code, given[found++] = PyFloat_AsDouble(value);
+        else if (code != RGL_V) names[found] = code, given[found++] = PyFloat_AsDouble(value);
+        else if (!((volume = PyFloat_AsDouble(value)) > DBL_MIN)) return none();
+        else names[found] = RGL_RHO, given[found++] = 1 / volume;
     }
     const Py_ssize_t count = PyTuple_Size(outputs);
     if (found < 2 || count > MOST_OUTPUTS) return none();
     for (Py_ssize_t n = 0; n < count; n++)
         properties[n] = code_of(self, PyTuple_GetItem(outputs, n));
-    int status = RGL_BAD_ARGUMENT;
-    for (int pair = 0; pair <= RGL_T_QUALITY; pair++)
-        for (int k = 0; k < 2; k++)
-            if (names[k] == rgl_input(pair, 0) && names[1 - k] == rgl_input(pair, 1))
-                status = rgl_state_at(self->table, pair, given[k], given[1 - k], variable_count,
-                                      variables, (int)count, properties, values, NULL, 0);
+    int first;
+    const int pair = pair_of(names, &first);
+    if (pair < 0) return none();
+    const int status = rgl_state_at(self->table, pair, given[first], given[!first], variable_count,
+                                    variables, (int)count, properties, values, NULL, 0);
     if (status >= RGL_OUT_OF_RANGE) return none();
 
     PyObject *state = PyType_GenericAlloc((PyTypeObject *)self->state_type, 0);
     int failed = !state;
-    for (Py_ssize_t n = 0; !failed && n < count; n++)
-        failed = store(state, PyTuple_GetItem(outputs, n),
-                       properties[n] == RGL_PHASE ? PyLong_FromDouble(values[n])
-                                                  : PyFloat_FromDouble(values[n]));
+    for (Py_ssize_t n = 0; !failed && n < count; n++) {
+        const int property = properties[n];
+        const double number = property == RGL_V && volume > 0 ? volume : values[n];
+        failed =
+            store(state, self->short_names[property],
+                  property == RGL_PHASE ? PyLong_FromDouble(number) : PyFloat_FromDouble(number));
+    }
     if (!failed && store(state, self->status_key, PyLong_FromLong(status)) == 0) return state;
     Py_XDECREF(state);
     return NULL;

@@ -13,6 +13,7 @@ class Kernel:
         arrays: tuple[NDArray[Any], ...],
         layer_sizes: tuple[int, ...],
         state_type: type[State],
+        outputs: tuple[str, ...],
         codes: dict[str, int],
         /,
     ) -> None: ...

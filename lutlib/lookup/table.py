@@ -25,7 +25,7 @@ from lutlib.fileformat.tabledata import (
 from lutlib.fileformat.variables import attributes, variables
 from lutlib.lookup._kernel import Kernel
 from lutlib.lookup.threads import run_shared
-from lutlib.quantities.properties import INPUT_PAIRS, PROPERTIES, SURFACES
+from lutlib.quantities.properties import INPUT_PAIRS, LONG_NAMES, PROPERTIES, SURFACES, TRANSPORT_IN
 from lutlib.quantities.status import TableFileError
 from lutlib.quantities.variables import variable_outputs
 from lutlib.query.destination import Block
@@ -92,10 +92,12 @@ class Table(Source):
         self.inputs, self.method, self.checksum = data.inputs, data.method, data.checksum
         self.gas_constant, self.molar_mass = data.gas_constant, data.molar_mass
         self.notes = tuple(data.notes)
-        absent = [name for k, name in enumerate(SURFACES) if not data.surface_mask >> k & 1]
+        absent = {name for k, name in enumerate(SURFACES) if not data.surface_mask >> k & 1}
+        absent |= {name for name, parts in TRANSPORT_IN.items() if absent.intersection(parts)}
         self.variables = data.variable_limits
         names, layers = tuple(self.variables), data.layers
         self.outputs = tuple(n for n in (*PROPERTIES, *variable_outputs(names)) if n not in absent)
+        codes = dict(zip(self.outputs, _codes_of(self.outputs, names).tolist(), strict=True))
         self._kernel = Kernel(
             data.kernel_integers,
             data.sizes,
@@ -104,7 +106,8 @@ class Table(Source):
             + tuple(getattr(layers, name) for name in KERNEL_ARRAYS if layers),
             tuple(layers.lengths[name] if layers else 0 for name in KERNEL_SIZES),
             State,
-            dict(zip(self.outputs, _codes_of(self.outputs, names).tolist(), strict=True)),
+            self.outputs,
+            codes | {long: codes[short] for long, short in LONG_NAMES.items()},
         )
         self._scalar = self._kernel.scalar
 

@@ -46,6 +46,10 @@ PROPERTIES = {
     "viscosity": Property("Pa s", "dynamic viscosity", "derivative_tolerance"),
     "conductivity": Property("W m-1 K-1", "thermal conductivity", "derivative_tolerance"),
     "fundamental_derivative": Property("1", "fundamental derivative of gas dynamics"),
+    "prandtl": Property("1", "Prandtl number"),
+    "kinematic_viscosity": Property("m2 s-1", "kinematic viscosity"),
+    "thermal_diffusivity": Property("m2 s-1", "thermal diffusivity"),
+    "void_fraction": Property("1", "vapour volume fraction"),
 }
 
 ENGINE_ONLY_PROPERTIES = {
@@ -56,6 +60,17 @@ ENGINE_ONLY_PROPERTIES = {
     "fugacity_coefficient": Property("1", "fugacity over pressure"),
 }
 
+# Each serves wherever its short name does: as an input, among the outputs, and on a State.
+LONG_NAMES: dict[str, str] = {
+    "pressure": "p",
+    "temperature": "T",
+    "density": "rho",
+    "enthalpy": "h",
+    "entropy": "s",
+    "internal_energy": "e",
+    "speed_of_sound": "c",
+}
+
 # Those that the first release lacks. A file keeps their errors apart, so that it still opens there.
 LATER_OUTPUTS = ("prandtl", "kinematic_viscosity", "thermal_diffusivity", "void_fraction")
 
@@ -64,6 +79,17 @@ FIRST_ORDER = ("p", "T", "rho", "e", "h", "s")  # What the input pairs are made 
 # Properties that are no low derivative of the potential: each has a surface of its own.
 SURFACES = ("viscosity", "conductivity", "fundamental_derivative")
 TRANSPORT = SURFACES[:2]
+# For each property that contains a transport property, which ones it does.
+TRANSPORT_IN: dict[str, tuple[str, ...]] = {
+    "viscosity": ("viscosity",),
+    "conductivity": ("conductivity",),
+    "prandtl": TRANSPORT,
+    "kinematic_viscosity": ("viscosity",),
+    "thermal_diffusivity": ("conductivity",),
+}
+
+# 0 in a liquid and 1 in a gas. A supercritical fluid has neither.
+VAPOR_SHARES = ("quality", "void_fraction")
 
 # In the order of ``rgl_pair``.
 INPUT_PAIRS = (
@@ -76,6 +102,10 @@ INPUT_PAIRS = (
     ("h", "s"),
     ("p", "quality"),
     ("T", "quality"),
+    ("T", "s"),
+    ("p", "e"),
+    ("rho", "h"),
+    ("rho", "s"),
 )
 
 # A mesh kind's two axes; its position is its code, and that of its native input pair.

@@ -2,9 +2,9 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from lutlib.quantities.properties import PROPERTIES
+from lutlib.quantities.properties import LONG_NAMES, PROPERTIES
 from lutlib.quantities.status import Status
 
 _REASONS = {
@@ -30,6 +30,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
     return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def unknown_output(name: object, outputs: Sequence[str], owner: str) -> str:
+    """Word the refusal of a name that is not among the `outputs` of `owner`, as "this table"."""
+    long_names = {short: long for long, short in LONG_NAMES.items()}
+    known = (f"{each} (or {long_names[each]})" if each in long_names else each for each in outputs)
+    hint = suggestion(str(name), (*outputs, *LONG_NAMES)) or "."
+    return f"unknown output {name!r}{hint} The outputs of {owner} are {', '.join(known)}"
 
 
 def describe(name: str, value: float) -> str:

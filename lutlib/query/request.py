@@ -1,20 +1,35 @@
 """The parts of a request: its input pair, its values and its options."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lutlib.numerics.arrays import Floats
-from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, INPUT_PAIRS, PROPERTIES
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, INPUT_PAIRS, LONG_NAMES, PROPERTIES
 from lutlib.quantities.units import require_si
 from lutlib.query.messages import suggestion
 
 Columns = dict[str, NDArray[Any]]  # An answer: one array for each output, and one for "status".
 
-_PAIR_BY_NAMES = {frozenset(pair): pair for pair in INPUT_PAIRS}
 _FLOAT64, _INT8 = np.dtype(np.float64), np.dtype(np.int8)
+_PROPERTY_NAMES = frozenset([*PROPERTIES, *ENGINE_ONLY_PROPERTIES, *LONG_NAMES])
+_LEAST_VOLUME = 1e-40  # m3/kg. It stands in for any smaller one, and is beyond every source.
+
+
+def _spellings(name: str) -> list[str]:
+    """Return the keywords that can give this input."""
+    long_names = [long for long, short in LONG_NAMES.items() if short == name]
+    return [name, *long_names, *(["v"] if name == "rho" else [])]
+
+
+_PAIR_BY_NAMES = {
+    frozenset(keywords): keywords
+    for first, second in INPUT_PAIRS
+    for keywords in product(_spellings(first), _spellings(second))
+}
 
 
 def dtype_of(name: str) -> np.dtype[Any]:
@@ -23,12 +38,19 @@ def dtype_of(name: str) -> np.dtype[Any]:
 
 
 def input_pair(names: Collection[str]) -> tuple[str, str]:
-    """Return the input pair that has these two names, in the kernel's order."""
+    """Return these two names as they are spelled, in the order of their input pair."""
     pair = _PAIR_BY_NAMES.get(frozenset(names))
     if pair is None:
         pairs = ", ".join(f"({a}, {b})" for a, b in INPUT_PAIRS)
-        raise ValueError(f"({', '.join(names)}) is not an input pair; give one of {pairs}")
+        raise ValueError(
+            f"({', '.join(names)}) is not an input pair; give one of {pairs}. v may stand for rho"
+        )
     return pair
+
+
+def short_names(pair: tuple[str, str]) -> tuple[str, str]:
+    first, second = pair
+    return LONG_NAMES.get(first, first), LONG_NAMES.get(second, second)
 
 
 def take_variables(inputs: dict[str, Any], names: Collection[str], owner: str) -> dict[str, Any]:
@@ -37,7 +59,7 @@ def take_variables(inputs: dict[str, Any], names: Collection[str], owner: str) -
     `owner`, such as "this table", has just these variables.
     """
     for name in inputs:
-        if name not in names and name not in PROPERTIES and name not in ENGINE_ONLY_PROPERTIES:
+        if name not in names and name not in _PROPERTY_NAMES:
             held = f"only {' and '.join(names)}" if names else "no variables"
             raise ValueError(
                 f"{name!r} is no input and no variable: {owner} has {held}{suggestion(name, names)}"
@@ -69,6 +91,7 @@ class Query(NamedTuple):
     """A checked request, less the input values.
 
     Attributes:
+        pair: by its short names. It may have v for rho, until `with_density` has replaced that.
         variables: the names of the source's composition variables.
     """
 
@@ -91,6 +114,17 @@ class Inputs(NamedTuple):
     def by_name(self, query: Query) -> Mapping[str, Floats]:
         rows = (self.first, self.second, *self.variables)
         return dict(zip((*query.pair, *query.variables), rows, strict=True))
+
+
+def with_density(query: Query, inputs: Inputs) -> tuple[Query, Inputs]:
+    """Put rho in the place of v, which no source takes. A v <= 0 becomes far too dense a state."""
+    if "v" not in query.pair:
+        return query, inputs
+    (first, second), v = query.pair, inputs[query.pair.index("v")]
+    rho = np.where(np.isfinite(v), 1 / np.fmax(v, _LEAST_VOLUME), np.nan)
+    if first == "v":
+        return query._replace(pair=("rho", second)), inputs._replace(first=rho)
+    return query._replace(pair=(first, "rho")), inputs._replace(second=rho)
 
 
 def flat_inputs(query: Query, given: Sequence[ArrayLike]) -> tuple[Inputs, tuple[int, ...]]:

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lutlib.numerics.arrays import Floats
-from lutlib.quantities.properties import PROPERTIES
+from lutlib.quantities.properties import LONG_NAMES, PROPERTIES
 from lutlib.quantities.status import ConvergenceError, OutOfRangeError, Status
 from lutlib.quantities.variables import range_fault
 from lutlib.query.destination import Block, destination_of, holds_numbers, replace_numbers
-from lutlib.query.messages import describe, reason, suggestion
+from lutlib.query.messages import describe, reason, unknown_output
 from lutlib.query.request import (
     Columns,
     Inputs,
@@ -22,7 +22,9 @@ from lutlib.query.request import (
     as_floats,
     flat_inputs,
     input_pair,
+    short_names,
     take_variables,
+    with_density,
 )
 from lutlib.query.state import Saturation, State, reserve_of
 
@@ -78,21 +80,24 @@ class Source(ABC):
                 only `outputs`. After a `StateError` it holds what "nan" would have given.
             inputs: scalars, arrays or DataArrays that broadcast, in SI units per kilogram.
                 One whose `units` attribute names another unit is refused. They are an input
-                pair, and a value for each of `variables`.
+                pair, and a value for each of `variables`. `v` may stand for `rho`.
+
+        Long names, such as `temperature`, serve for `outputs` and `inputs` as the short ones do.
         """
         if out_of_range not in ("raise", "nan", "clamp"):
             raise ValueError(f'out_of_range is "raise", "nan" or "clamp", not {out_of_range!r}')
         if not isinstance(threads, (int, np.integer)) or threads < 1:
             raise ValueError(f"threads is a whole number from 1, not {threads!r}")
         variables = self._variables_in(inputs) if self.variables or len(inputs) > 2 else {}
-        pair = input_pair(inputs)
+        keywords = input_pair(inputs)
+        pair = short_names(keywords)
         if out is not None and not isinstance(out, State):
             raise ValueError(f"out must be a State, not {type(out).__name__}")
         names = (
             self._held_by(out) if outputs is None and out is not None else self._checked(outputs)
         )
         query = Query(pair, names, threads, out_of_range, fallback, warm_start, tuple(variables))
-        given = (inputs[pair[0]], inputs[pair[1]], *variables.values())
+        given = (inputs[keywords[0]], inputs[keywords[1]], *variables.values())
         xarray = sys.modules.get("xarray")
         if xarray and any(isinstance(values, xarray.DataArray) for values in given):
             if out is not None:
@@ -116,13 +121,14 @@ class Source(ABC):
         For a mixture these are the bubble and the dew point. Other arguments are `state`'s,
         except `out`.
         """
-        if (p is None) == (T is None):
+        keywords = {"p": p, "T": T} | {n: options.pop(n, None) for n in ("pressure", "temperature")}
+        given: dict[str, Any] = {name: x for name, x in keywords.items() if x is not None}
+        if len(given) != 1:
             raise ValueError("saturation takes either p or T")
         if options.get("out") is not None:
             raise ValueError(
                 "saturation takes no out; call state with quality=0.0 or 1.0 and out for each side"
             )
-        given: dict[str, Any] = {"T": T} if p is None else {"p": p}
         if options.get("outputs") is not None:
             options["outputs"] = ("p", "T", *self._checked(options["outputs"]))
         liquid = self.state(**given, quality=0.0, **options)
@@ -165,10 +171,13 @@ class Source(ABC):
         names.pop("status", None)
         if self._output_set.issuperset(names):
             return tuple(names)
-        name = next(name for name in names if name not in self._output_set)
-        if name in PROPERTIES:
-            raise ValueError(f"{self._owner}'s fluid has no {name} data")
-        raise ValueError(f"unknown output {name!r}{suggestion(str(name), self.outputs)}")
+        names = dict.fromkeys(LONG_NAMES.get(name, name) for name in names)
+        for name in names:
+            if name in PROPERTIES and name not in self._output_set:
+                raise ValueError(f"{self._owner}'s fluid has no {name} data")
+            if name not in self._output_set:
+                raise ValueError(unknown_output(name, self.outputs, self._owner))
+        return tuple(names)
 
     def _columns(self, query: Query, given: Sequence[ArrayLike]) -> Columns:
         return vars(self._new_state(query, given))
@@ -176,7 +185,7 @@ class Source(ABC):
     def _new_state(self, query: Query, given: Sequence[ArrayLike]) -> State:
         """Answer in new arrays, which have no dimensions if the inputs are scalars."""
         inputs, shape = flat_inputs(query, given)
-        columns = self._evaluate(query, inputs)
+        columns = self._evaluate(*with_density(query, inputs))
         phase_row = columns.get("phase")
         if error := self._complete(query, inputs, _with_phase_codes(columns)):
             raise error
@@ -194,12 +203,12 @@ class Source(ABC):
         if destination and destination.block:
             if destination.overlaps(inputs.first) or destination.overlaps(inputs.second):
                 inputs = Inputs(*(values.copy() for values in inputs))
-            self._evaluate_into(query, inputs, destination.block)
+            self._evaluate_into(*with_density(query, inputs), destination.block)
             if destination.phase_row is not None:
                 _phase_codes(destination.phase_row, destination.columns["phase"])
             error = self._complete(query, inputs, destination.columns)
         else:
-            columns = _with_phase_codes(self._evaluate(query, inputs))
+            columns = _with_phase_codes(self._evaluate(*with_density(query, inputs)))
             error = self._complete(query, inputs, columns)
             if destination:
                 destination.copy_from(columns)
@@ -209,8 +218,10 @@ class Source(ABC):
             raise error
 
     def _complete(self, query: Query, inputs: Inputs, columns: Columns) -> ValueError | None:
-        """Let the fallback answer, and return the error that the call must raise, if any."""
+        """Give v back, let the fallback answer, and return any error that the call must raise."""
         status = columns["status"]
+        if "v" in query.pair and "v" in columns:
+            np.copyto(columns["v"], inputs.by_name(query)["v"], where=status < Status.CLAMPED)
         if not np.count_nonzero(status):
             return None
         if query.fallback is not None:

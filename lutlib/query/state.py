@@ -1,16 +1,18 @@
 """What a query returns."""
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, Protocol
 
 from lutlib.numerics.arrays import Floats
-from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, PROPERTIES
+from lutlib.quantities.properties import ENGINE_ONLY_PROPERTIES, LONG_NAMES, PROPERTIES
 
 
 class State:
     """Properties as attributes, in SI units per kilogram, with `status` beside them.
 
-    Each is a float, an array or a DataArray, like the inputs. ``vars(state)`` lists them.
+    Each is a float, an array or a DataArray, like the inputs. ``vars(state)`` lists them, by
+    their short names. A long name, such as `temperature`, is another name of the same attribute.
     To have ``state(out=...)`` fill arrays of your own, pass them here: ``State(T=T, rho=rho)``.
     """
 
@@ -18,10 +20,12 @@ class State:
     _reserve: "Reserve"
 
     def __init__(self, **values: Any) -> None:
+        if not values.keys().isdisjoint(LONG_NAMES):
+            values = _by_short_names(values)
         self.__dict__.update(values)
 
     def __getattr__(self, name: str) -> Any:
-        if name in PROPERTIES or name in ENGINE_ONLY_PROPERTIES:
+        if name in LONG_NAMES or name in PROPERTIES or name in ENGINE_ONLY_PROPERTIES:
             raise AttributeError(
                 f"{name} is not in this state: it is not among `outputs`, "
                 "or its source does not give it"
@@ -37,6 +41,26 @@ class State:
         if shape:
             return f"<State of shape {shape}: {' '.join(vars(self))}>"
         return f"State({', '.join(f'{name}={value}' for name, value in vars(self).items())})"
+
+
+def _by_short_names(values: dict[str, Any]) -> dict[str, Any]:
+    for long, short in LONG_NAMES.items():
+        if long in values and short in values:
+            raise ValueError(f"{long} and {short} are one property; give only one of them")
+    return {LONG_NAMES.get(name, name): value for name, value in values.items()}
+
+
+def _alias_of(short: str) -> property:
+    return property(
+        attrgetter(short),
+        lambda state, value: setattr(state, short, value),
+        lambda state: delattr(state, short),
+        f"The same as `{short}`.",
+    )
+
+
+for _long, _short in LONG_NAMES.items():
+    setattr(State, _long, _alias_of(_short))
 
 
 @dataclass

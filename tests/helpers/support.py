@@ -24,6 +24,10 @@ SINGLE_PHASE_PAIRS = [
     ("rho", "T"),
     ("rho", "e"),
     ("h", "s"),
+    ("T", "s"),
+    ("p", "e"),
+    ("rho", "h"),
+    ("rho", "s"),
 ]
 
 

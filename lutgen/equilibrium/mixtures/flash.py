@@ -103,7 +103,7 @@ class SplittingFlash:
         two_phase = np.abs(unknowns[:, SHARE] - 0.5) < 0.5 - ON_THE_LINE
         two_phase |= ~failed & (found.core.two_phase | ~found.core.exists)[index]
         core = Splits(self._feed, unknowns[two_phase]).core()
-        core.quality = np.clip(core.quality, 0, 1)
+        core.quality, core.void_fraction = np.clip([core.quality, core.void_fraction], 0, 1)
         core.flag(core.T < self.envelope.T_lowest * (1 - AT_A_LIMIT), Status.OUT_OF_RANGE)
         core.flag(core.T > self._feed.model.T_max * (1 + AT_A_LIMIT), Status.OUT_OF_RANGE)
         found.core[index[two_phase]], found.unknowns[index[two_phase]] = core, unknowns[two_phase]

@@ -186,8 +186,7 @@ class Splits:
     def _quality(self) -> Quantity:
         """The mass share of the lighter phase."""
         masses, x = self._feed.mixture.masses, self._x
-        mean = x @ masses
-        lighter = np.arange(2)[:, None] == (mean * self._rho).argmin(axis=0)
+        mean, lighter = x @ masses, self._lighter
         return self._per_kilogram(
             mean * lighter, x * (masses - mean[..., None]) * lighter[..., None]
         )
@@ -224,6 +223,8 @@ class Splits:
         core = Core.missing(len(self.unknowns), Status.OK)
         core.p, core.T, core.v = np.exp(self._log_p.value), self.T, self._v.value
         core.h, core.s, core.quality = self._h.value, self._s.value, self._quality.value
+        volumes = self._shares / self._rho
+        core.void_fraction = (volumes * self._lighter).sum(axis=0) / volumes.sum(axis=0)
         return core
 
     def core(self) -> Core:
@@ -239,6 +240,12 @@ class Splits:
         return core
 
     # The parts that these are made of.
+
+    @cached_property
+    def _lighter(self) -> Mask:
+        """Which phase has the lower mass density, and so is the vapour."""
+        densities = (self._x @ self._feed.mixture.masses) * self._rho
+        return np.asarray(np.arange(2)[:, None] == densities.argmin(axis=0))
 
     @cached_property
     def _pressures(self) -> tuple[Floats, Floats]:

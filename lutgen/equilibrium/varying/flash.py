@@ -5,7 +5,7 @@ A state that lies beyond a limit comes back as the state on that limit, with a s
 
 import numpy as np
 
-from lutgen.equilibrium.flash import P_MIN, mark
+from lutgen.equilibrium.flash import NESTED, P_MIN, mark
 from lutgen.models.core import Core
 from lutgen.models.family import Family
 from lutlib.numerics.arrays import Floats, Integers, Mask
@@ -17,8 +17,6 @@ _LONGEST_COOLING = 0.5  # Of T, in one step. A longer one may land in a liquid.
 _ROUNDING = 1e-12
 # A search for p sees the rounding of those for T within it.
 _OUTER_NOISE, _OUTER_LAST_STEP = 1e-7, 1e-8
-# For each pair without p: the property met along an isobar, and the one that then fixes p.
-_NESTED = {("rho", "T"): ("T", "rho"), ("rho", "e"): ("e", "rho"), ("h", "s"): ("h", "s")}
 
 
 class VaryingFlash:
@@ -55,7 +53,9 @@ class VaryingFlash:
         if pair[0] == "p":
             return self._isobar(first, pair[1], second, x, guess)
         given = dict(zip(pair, (first, second), strict=True))
-        inner, outer = _NESTED[pair]
+        inner, outer = NESTED[pair]
+        if outer == "T":  # Without a dome, an isotherm needs no search along each isobar.
+            inner, outer = outer, inner
         sign = -1.0 if outer == "s" else 1.0
 
         def residual(log_p: Floats, i: Integers) -> tuple[Floats, Floats]:
@@ -66,14 +66,21 @@ class VaryingFlash:
             b, b_p, b_h = core.mismatch(outer, given[outer][i], R)
             # Where the isobar stopped at a limit, continue it linearly to keep the sign right.
             value = sign * (b - b_h * a / a_h)
+            if inner == "s":  # An isentrope may pass between the branches on its way to the state.
+                k = np.flatnonzero(core.status == self._between_branches)
+                vapor = self.on_branch(core.p[k], core.T[k], x[i[k]], np.zeros(k.size, dtype=bool))
+                value[k] = np.where(vapor.v * given[outer][i[k]] < 1, np.inf, -np.inf)
             lacking = -np.inf if self._phase == "liquid" else np.inf
             return np.where(core.exists, value, lacking), sign * core.p * (b_p - b_h * a_p / a_h)
 
+        p_start = np.full(first.size, _FIRST_P)
+        if inner == "s":  # At a lower p, a dense state's s would be far colder, and slow to find.
+            p_start = given["rho"] * self._typical.gas_constant * _FIRST_T
         log_p, outcome = find_root(
             residual,
             np.log(P_MIN),
             np.log(self._family.limits.p_max),
-            np.full(first.size, np.log(_FIRST_P)),
+            np.log(p_start),
             scale=1.0,
             noise=_OUTER_NOISE,
             last_step=_OUTER_LAST_STEP,

@@ -12,7 +12,7 @@ from lutgen.models.jet import Jet
 from lutgen.models.model import CriticalPoint
 from lutgen.models.properties import available_properties, properties_of
 from lutlib.numerics.arrays import Floats
-from lutlib.quantities.properties import TRANSPORT
+from lutlib.quantities.properties import TRANSPORT_IN
 from lutlib.quantities.variables import (
     LEAST_FRACTION_IN_SLOPES,
     SLOPED,
@@ -56,7 +56,7 @@ def outputs_of(
     found = {name: np.empty(len(core)) for name in ordinary}
     for index, member in fluid.family.members(x):
         part, critical = core[index], partial(_critical_point, fluid, shares[:, index])
-        transport = member.transport if set(names) & set(TRANSPORT) else None
+        transport = member.transport if set(names) & set(TRANSPORT_IN) else None
         for name, of_part in properties_of(
             member.model, transport, part, ordinary, critical
         ).items():

@@ -9,7 +9,7 @@
 int test_table_open(rgl_table **table);
 #endif
 
-enum { COUNT = RGL_FUNDAMENTAL_DERIVATIVE + 1, COPIES = 11 };
+enum { COUNT = RGL_VOID_FRACTION + 1, COPIES = 11 };
 
 int main(int argc, char **argv) {
     rgl_table *table;

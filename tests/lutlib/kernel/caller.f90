@@ -3,7 +3,7 @@ program caller
   use, intrinsic :: iso_c_binding
   use realgas_lut
   implicit none
-  integer, parameter :: count = RGL_FUNDAMENTAL_DERIVATIVE + 1
+  integer, parameter :: count = RGL_VOID_FRACTION + 1
   type(c_ptr) :: table
   character(1024) :: path
   integer :: status, pair, k, end_of_input

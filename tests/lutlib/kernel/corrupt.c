@@ -24,7 +24,7 @@ static void choose_state(const rgl_table *sound, int pair, double given[2]) {
 static void look_up(const rgl_table *sound, const rgl_table *table) {
     enum { SIZE = 70 };
     const int wanted[] = {RGL_RHO, RGL_S, RGL_C, RGL_PHASE, RGL_CONDUCTIVITY};
-    for (int pair = 0; pair <= RGL_T_QUALITY; pair++) {
+    for (int pair = 0; pair <= RGL_RHO_S; pair++) {
         double given[2][SIZE], values[COUNT_OF(wanted) * SIZE], warm[2 * SIZE];
         signed char statuses[SIZE];
         for (int i = 0; i < SIZE; i++) {

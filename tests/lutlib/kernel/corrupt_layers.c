@@ -7,7 +7,7 @@ static double mostly(double value) { return below(8) ? value : odd(value); }
 static void look_up(const rgl_table *sound, const rgl_table *table) {
     enum { SIZE = 37 };
     const int wanted[] = {RGL_S, RGL_C, RGL_PHASE, RGL_CONDUCTIVITY, RGL_DHDX1_PT, RGL_DEDX2_PT};
-    for (int pair = 0; pair <= RGL_T_QUALITY; pair++) {
+    for (int pair = 0; pair <= RGL_RHO_S; pair++) {
         const int inputs[] = {rgl_input(pair, 0), rgl_input(pair, 1)};
         double given[2][SIZE], variables[2 * SIZE], values[COUNT_OF(wanted) * SIZE], warm[2 * SIZE];
         signed char statuses[SIZE];

@@ -213,7 +213,7 @@ static void ask_a_spoiled_copy(const rgl_table *sound) {
     rgl_table *table;
     enter(1);
     UNCHANGED_BY(rgl_create_2(&data, &table));
-    for (int pair = 0; pair <= RGL_T_QUALITY; pair++) ask_everywhere(sound, table, pair, 2);
+    for (int pair = 0; pair < RGL_PAIR_COUNT; pair++) ask_everywhere(sound, table, pair, 2);
     rgl_close(table);
     free(potential), free(patches), free(surfaces);
 }
@@ -237,7 +237,7 @@ int main(int argc, char **argv) {
         printf("%d ", status);
     }
     for (int round = 0; round < 8; round++)
-        for (int pair = 0; pair <= RGL_T_QUALITY; pair++)
+        for (int pair = 0; pair < RGL_PAIR_COUNT; pair++)
             ask_everywhere(table, table, pair, COUNT_OF(environments));
     for (int copy = atoi(argv[2]); copy > 0; copy--) ask_a_spoiled_copy(table);
     enter(1); /* for the libraries' exit handlers */

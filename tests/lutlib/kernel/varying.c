@@ -12,7 +12,7 @@
 int test_table_open(rgl_table **table);
 #endif
 
-enum { PLAIN = RGL_FUNDAMENTAL_DERIVATIVE + 1, COPIES = 19 };
+enum { PLAIN = RGL_VOID_FRACTION + 1, COPIES = 19 };
 enum { COUNT = PLAIN + RGL_DEDX2_PT + 1 - RGL_GAS_CONSTANT };
 
 int main(int argc, char **argv) {

@@ -4,7 +4,7 @@ program varying
   use realgas_lut
   implicit none
   integer :: pair, k, end_of_input
-  integer, parameter :: properties(*) = [(k, k = RGL_P, RGL_FUNDAMENTAL_DERIVATIVE), &
+  integer, parameter :: properties(*) = [(k, k = RGL_P, RGL_VOID_FRACTION), &
                                          (k, k = RGL_GAS_CONSTANT, RGL_DEDX2_PT)]
   type(c_ptr) :: table
   type(rgl_prepared) :: prepared

@@ -22,10 +22,21 @@ enum { STATES = 203 }; /* three blocks, and a short one whose last group is not 
 enum { ANYWHERE, IN_BAND, BESIDE_BAND, BEYOND, MOSTLY_ANYWHERE, MIXED, KINDS };
 enum { BATCH, SCALAR, PREPARED, CALLS };
 
-static const int wanted[] = {RGL_PHASE, RGL_P,        RGL_T,         RGL_RHO,
-                             RGL_S,     RGL_E,        RGL_H,         RGL_QUALITY,
-                             RGL_C,     RGL_DPDRHO_E, RGL_VISCOSITY, RGL_CONDUCTIVITY};
-enum { FIRST_ORDER = 7, ALL = COUNT_OF(wanted) };
+static const int wanted[] = {RGL_PHASE,
+                             RGL_P,
+                             RGL_T,
+                             RGL_RHO,
+                             RGL_S,
+                             RGL_E,
+                             RGL_H,
+                             RGL_QUALITY,
+                             RGL_VOID_FRACTION,
+                             RGL_C,
+                             RGL_DPDRHO_E,
+                             RGL_VISCOSITY,
+                             RGL_CONDUCTIVITY,
+                             RGL_PRANDTL};
+enum { FIRST_ORDER = 7, WITH_TRANSPORT = 3, ALL = COUNT_OF(wanted) };
 
 static double random_share(void) {
     static uint64_t state = 88172645463325252u;
@@ -101,6 +112,7 @@ static double size_of(const rgl_table *table, const double *values, int n) {
     const double R = table->data.gas_constant, T = value_of(values, RGL_T);
     switch (wanted[n]) {
     case RGL_PHASE:
+    case RGL_VOID_FRACTION:
     case RGL_QUALITY: return 1;
     case RGL_S: return R;
     case RGL_E:
@@ -125,10 +137,11 @@ static int first_difference(const rgl_table *table, int status, int count, const
 }
 
 /* Where polynomials meet only within their error, two states may have the same inputs. One of them
- * may lie inside an envelope that the table refuses. `found` includes the inputs. */
+ * may lie in a flagged patch, or in an envelope that the table refuses. `found` includes the
+ * inputs. */
 static int is_another_answer(const rgl_table *table, const question *q, const double *found) {
     const int mesh = table->data.mesh;
-    if (q->pair == mesh || q->pair >= RGL_P_QUALITY) return 0;
+    if (q->pair == mesh || rgl_gives_quality(q->pair)) return 0;
     double place[2], there[ALL];
     for (int k = 0; k < 2; k++) place[k] = value_of(found, rgl_input(mesh, k));
     return solve(table, mesh, place, q->count, wanted, there, 0) == RGL_OK &&
@@ -142,7 +155,8 @@ static void compare(const rgl_table *table, const question *q, int i, const char
     const int is_refused = status >= RGL_OUT_OF_RANGE;
     compared[is_refused ? 3 : status == RGL_CLAMPED ? 2 : found[0] == RGL_TWO_PHASE]++;
     const int n = first_difference(table, status, q->count, found, q->expected[i]);
-    const int may_differ = q->status[i] == RGL_OK || q->status[i] == RGL_INSIDE_PHASE_ENVELOPE;
+    const int may_differ =
+        q->status[i] <= RGL_REDUCED_ACCURACY || q->status[i] == RGL_INSIDE_PHASE_ENVELOPE;
     if (status == q->status[i] && n < 0) return;
     /* Around a critical point, T may not even rise with h, so inputs do not pin a state down. */
     if (status == RGL_REDUCED_ACCURACY && status == q->status[i] && q->pair != table->data.mesh)
@@ -184,7 +198,7 @@ static void ask_in_every_way(const rgl_table *table, int pair, int kind) {
     static double last_ends[2 * STATES];
     static question q;
     const int widths[] = {0, RGL_NO_AVX512, RGL_NO_VECTORS}, clamp = below(2) ? RGL_CLAMP : 0;
-    const int most = (table->data.surface_mask & 3) == 3 ? ALL : ALL - 2;
+    const int most = (table->data.surface_mask & 3) == 3 ? ALL : ALL - WITH_TRANSPORT;
     double warm[2 * STATES];
     q.pair = pair, q.count = below(2) ? FIRST_ORDER : most;
     for (int i = 0; i < STATES; i++) {
@@ -237,7 +251,7 @@ int main(int argc, char **argv) {
     if (argc != 3 || OPEN(argv[1], &table)) return 2;
     prepare_badly(table);
     for (int round = atoi(argv[2]); round > 0; round--)
-        for (int pair = 0; pair <= RGL_T_QUALITY; pair++)
+        for (int pair = 0; pair < RGL_PAIR_COUNT; pair++)
             for (int kind = 0; kind < KINDS; kind++) ask_in_every_way(table, pair, kind);
     printf("%ld %ld %ld %ld\n", compared[0], compared[1], compared[2], compared[3]);
     rgl_close(table);
