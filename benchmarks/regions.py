@@ -1,6 +1,6 @@
 """What a batch costs in the dome, beside it, in liquids and out of range, in plain look-ups.
 
-Usage: python benchmarks/regions.py [FOLDER]. It takes about three minutes. A FOLDER keeps the
+Usage: python benchmarks/regions.py [FOLDER]. It takes about four minutes. A FOLDER keeps the
 tables for later runs.
 """
 
@@ -20,6 +20,7 @@ STATES = 100_000
 RANDOM = np.random.default_rng(0)
 KEPT = ("p", "T", "rho", "h", "s", "e", "quality")
 PLAIN = "one phase, (p, h): the plain look-up"
+FURTHER_PAIRS = ("T, s", "p, e", "rho, h", "rho, s")
 PARTS = ("liquid", "two phases", "vapour or supercritical")
 
 States = dict[str, Floats]
@@ -78,8 +79,8 @@ def regions(table: lutlib.Table, is_water: bool) -> dict[str, Call]:
     too_hot = {"p": one["p"], "h": one["h"] + np.ptp(one["h"])}
     calls = {PLAIN: batch(table, one, "p, h")}
     for label, states, pairs in (
-        ("one phase", one, ("rho, e", "h, s", "p, T")),
-        ("two phases", two, ("p, h", "p, quality", "rho, e", "h, s")),
+        ("one phase", one, ("rho, e", "h, s", "p, T", *FURTHER_PAIRS)),
+        ("two phases", two, ("p, h", "p, quality", "rho, e", "h, s", *FURTHER_PAIRS)),
         ("within 1 K of saturation", near, ("p, h", "p, T", "rho, e")),
     ):
         calls |= {f"{label}, ({pair})": batch(table, states, pair) for pair in pairs}

@@ -24,7 +24,7 @@ _LIQUID_ROUNDING = 1e-7
 _LOCATING = ("p", "rho", "T", "quality", "phase")
 
 UNSOUND = "CoolProp's state is no stable equilibrium by its own equation"
-TWIN = "another stable state has the same (p, rho): water below its density maximum"
+TWIN = "another stable state has the same (p, rho) or (T, s): water below its density maximum"
 BADLY_CONDITIONED = "the inputs hardly fix the state: CoolProp finds them, to 1e-7, in ours too"
 
 
@@ -157,5 +157,5 @@ def _explanation(
         return None
     if any(_error(n, checked[n], theirs, reference.gas_constant) > _SAME_INPUT for n in pair):
         return None
-    twin = pair == ("p", "rho") and "Water" in reference.fluid and ours["T"] < 320
+    twin = pair in (("p", "rho"), ("T", "s")) and "Water" in reference.fluid and ours["T"] < 320
     return TWIN if twin else BADLY_CONDITIONED

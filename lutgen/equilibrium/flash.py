@@ -25,6 +25,9 @@ Isobar = Callable[[Floats, str, Floats], Core]
 
 P_MIN = 1e-12  # Pa
 _ON_LINE = 1e-8  # A search that ends within this share of a limit of T has stopped there.
+_ROUGH_MISS = 1e-11  # A search that leaves more than this is completed by `walk`.
+_BESIDE_JUMP = 1e-12  # Of p. A search along an isotherm stays so far on its own side of saturation.
+_ON_A_SIDE = 1e-9  # A saturated state that misses the inputs by less than this has them.
 _ROOM_T = 300.0  # K; it makes an excess of T, or of e / R, dimensionless.
 # A search around other searches sees their rounding, which grows towards the critical point.
 # And its function has a kink at saturation, across which a long last step would go wrong.
@@ -40,7 +43,6 @@ NESTED = {
     ("h", "s"): ("h", "s"),
     ("T", "s"): ("s", "T"),
 }
-_ON_A_SIDE = 1e-12  # Of the quality. A search along an isotherm could not come so near to its jump.
 _SLOPES_ON_ISOCHORE: dict[str, Callable[[Core], Floats]] = {  # In T.
     "T": lambda core: np.ones(len(core)),
     "e": lambda core: core.get("cv"),
@@ -195,7 +197,7 @@ class Flash:
         core = model.at(p, T, search.liquid)
         # Near the critical point p and T hardly fix the state; Newton steps in rho and T do.
         miss = np.abs(self._excess(core, name, target)[0])
-        rough = (miss > 1e-11) & np.isin(outcome, (Outcome.FOUND, Outcome.FAILED))
+        rough = (miss > _ROUGH_MISS) & np.isin(outcome, (Outcome.FOUND, Outcome.FAILED))
         if self.curve and not self.phase:
             rough |= (outcome == Outcome.BRANCH_ENDS) & (
                 np.abs(T / self.curve.critical.T - 1) < 1e-4
@@ -232,24 +234,31 @@ class Flash:
     ) -> Core:
         """Search ln p for the isobar on which both properties are met."""
         given = dict(zip(pair, (first, second), strict=True))
-        core, outcome = self._nested(isobar, *NESTED[pair], given)
+        core, outcome = self._nested(isobar, *NESTED[pair], given, (P_MIN, self.model.p_max))
         return mark(core, outcome, self._missing)
 
     def _isotherm(self, T: Floats, name: str, target: Floats) -> Core:
         """Return the states at T where rho or s has the target value. Both jump across the dome."""
-        core = Core.missing(T.size)
+        sides = Core.missing(T.size), Core.missing(T.size)
         if self.curve and not self.phase:
-            liquid, vapor = sides = self.curve.at("T", T)
-            quality = quality_for(sides, name, target)
-            core = two_phase(*sides, np.where((quality > 0) & (quality < 1), quality, np.nan))
-            for side, distance in ((liquid, quality), (vapor, quality - 1)):
-                core[np.abs(distance) < _ON_A_SIDE] = side[np.abs(distance) < _ON_A_SIDE]
-        one = np.flatnonzero(~core.exists)
+            sides = self.curve.at("T", T)
+        quality = quality_for(sides, name, target)
+        core = two_phase(*sides, np.where((quality > 0) & (quality < 1), quality, np.nan))
+        one = np.flatnonzero(~core.two_phase)
         given = {"T": T[one], name: target[one]}
-        found, outcome = self._nested(self.isobar, "T", name, given)
+        side = Core(np.where(quality <= 0, sides[0].rows, sides[1].rows))[one]
+        low = np.where(quality[one] <= 0, side.p * (1 + _BESIDE_JUMP), P_MIN)
+        high = np.where(quality[one] >= 1, side.p * (1 - _BESIDE_JUMP), self.model.p_max)
+        found, outcome = self._nested(self.isobar, "T", name, given, (low, high))
+
+        def miss(states: Core) -> Floats:
+            return np.abs(self._excess(states, name, given[name])[0])
+
+        # A search for a saturated state may end on the wrong side of the jump.
+        jumped = miss(side) < miss(found)
+        found[jumped], outcome[jumped & (miss(side) < _ON_A_SIDE)] = side[jumped], Outcome.FOUND
         # Near the critical point p and T hardly fix the state; Newton steps in rho and T do.
-        miss = np.abs(self._excess(found, name, given[name])[0])
-        rough = (miss > 1e-11) & np.isin(outcome, (Outcome.FOUND, Outcome.FAILED))
+        rough = (miss(found) > _ROUGH_MISS) & np.isin(outcome, (Outcome.FOUND, Outcome.FAILED))
         rough &= (found.status == Status.OK) & ~found.two_phase
         if rough.any() and isinstance(self.model, HelmholtzModel):
             found[rough] = walk(self.model, found[rough], {n: x[rough] for n, x in given.items()})
@@ -270,7 +279,12 @@ class Flash:
         return core
 
     def _nested(
-        self, isobar: Isobar, inner: str, outer: str, given: dict[str, Floats]
+        self,
+        isobar: Isobar,
+        inner: str,
+        outer: str,
+        given: dict[str, Floats],
+        p_limits: tuple[Any, Any],
     ) -> tuple[Core, Integers]:
         model = self.model
         sign = -1.0 if outer == "s" else 1.0
@@ -300,9 +314,8 @@ class Flash:
             given[inner].size,
             np.log(min(1e5 if not self.curve else self.curve.critical.p * 0.3, model.p_max)),
         )
-        log_p, outcome = find_root(
-            residual, np.log(P_MIN), np.log(model.p_max), start, scale=1.0, **_OUTER_SEARCH
-        )
+        low, high = np.log(p_limits)
+        log_p, outcome = find_root(residual, low, high, start, scale=1.0, **_OUTER_SEARCH)
         return isobar(np.exp(log_p), inner, given[inner]), outcome
 
     @staticmethod

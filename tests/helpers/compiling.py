@@ -102,8 +102,15 @@ def assert_takes_variables(program):
     assert refusals.split() == ["31"] * 4
     found, expected = np.array([row.split() for row in rows], dtype=float), np.hstack(expected).T
     assert set(expected[:, 0]) == {0, 3, 4, 7}
+    columns = ("status", *table.outputs)
+    by_name = dict(zip(columns, expected.T, strict=True))
     for of_one_call in (found[::2], found[1::2]):
-        np.testing.assert_allclose(of_one_call, expected, rtol=1e-6, equal_nan=True)
+        for name, values in zip(columns, of_one_call.T, strict=True):
+            if name in ("joule", "dTdrho_e"):  # In a gas they are small differences of large terms.
+                assert not (scaled_error(name, values, by_name, table.gas_constant) > 1e-8).any()
+                assert (np.isnan(values) == np.isnan(by_name[name])).all()
+            else:
+                np.testing.assert_allclose(values, by_name[name], rtol=1e-6, equal_nan=True)
 
 
 def assert_gets_the_inside(program, path, table):

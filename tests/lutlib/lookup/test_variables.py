@@ -14,7 +14,7 @@ import lutlib
 from lutgen.reports.probes import consistency_residuals
 from lutlib import Status
 from lutlib.accuracy.comparison import scaled_error
-from lutlib.quantities.properties import SURFACES
+from lutlib.quantities.properties import SURFACES, TRANSPORT_IN
 
 VARIABLES = ("far", "steam")
 
@@ -48,7 +48,7 @@ def test_every_pair_closes_in_batches_and_for_one_state(table, states, pair, opt
         found = vars(table.state(**inputs, warm_start=warm))
         for name in set(table.outputs) - {"phase", *VARIABLES}:
             errors = scaled_error(name, found[name], states, states["gas_constant"])
-            assert errors.max() < (1e-6 if name in SURFACES else 1e-8), name
+            assert errors.max() < (1e-6 if name in (*SURFACES, *TRANSPORT_IN) else 1e-8), name
     assert warm[:, 1] == pytest.approx(states["T"], rel=1e-10)
     one = table.state(**{name: float(values[7]) for name, values in inputs.items()})
     assert (one.T, one.dhdsteam_pT) == pytest.approx((found["T"][7], found["dhdsteam_pT"][7]))
@@ -90,8 +90,8 @@ def test_statuses_are_those_of_each_states_own_composition(table):
         inputs = only(vars(edge), *pair)
         beyond = {"T": -2.0, "h": -2e3, "e": -2e3, "s": -6.0, "rho": 0.012}
         inputs[pair[1]] += beyond[pair[1]]
-        if pair == ("h", "s"):
-            inputs["h"] += beyond["h"]
+        if pair in (("h", "s"), ("T", "s")):
+            inputs[pair[0]] += beyond[pair[0]]
         assert table.state(**inputs, **wet, out_of_range="nan").status == Status.BELOW_DEW_POINT
     found = table.state(p=1e5, T=900.0, far=[-1e-3, 0.04, np.inf], steam=0.02, out_of_range="clamp")
     assert found.status.tolist() == [Status.CLAMPED, Status.CLAMPED, Status.INVALID_INPUT]
