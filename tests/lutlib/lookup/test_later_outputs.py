@@ -57,7 +57,7 @@ def test_older_files_give_the_ratios_of_their_own_values(path):
 def test_the_ratios_share_the_status_and_the_absence_of_transport():
     data = lutlib.open_table(FIXTURE)._data
     rough = lutlib.Table(replace(data, cell_flags=data.cell_flags | CellFlag.ROUGH_TRANSPORT))
-    bare, polar = lutlib.Table(replace(data, surface_mask=4)), engine("pr", {"ammonia": 1})
+    bare, polar = lutlib.Table(replace(data, surface_mask=4)), engine("pr", {"methanol": 1})
     for name in LATER_OUTPUTS:
         for source, p in ((rough, 2e6), (rough, [2e6]), (polar, 2e6)):
             status = source.state(p=p, T=300.0, outputs=(name,)).status
