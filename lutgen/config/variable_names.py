@@ -10,7 +10,8 @@ from lutlib.quantities.variables import NAME_PATTERN, variable_outputs
 _OTHER_PROPERTIES = "gas_constant molar_mass status work compositions"
 _ARGUMENTS = (
     "self outputs threads out_of_range fallback warm_start out "
-    "points decimal basis csv format output tolerance derivative_tolerance variable name help"
+    "points decimal basis csv format output tolerance derivative_tolerance variable name help "
+    "eos source diagram color states cycle units"
 )
 
 
