@@ -35,7 +35,7 @@ static task plan_task(const rgl_request *request) {
     job.need.conductivity = (wanted & RGL_WITH_CONDUCTIVITY) != 0;
     job.need.transport = (wanted & RGL_WITH_TRANSPORT) != 0;
     /* At a pure liquid's side, the table's error may give an isotherm two states with one rho or s.
-     * The seeds lead to the dome's. */
+     * The seeds lead past the dome, which decides. */
     const int is_ambiguous = rgl_is_on_isotherm(job.pair) && data->band_segments;
     job.starts_warm = !job.is_native && !rgl_gives_quality(job.pair) && !is_ambiguous;
     job.last_step = job.need.second ? RGL_LAST_STEP_FOR_DERIVATIVES : RGL_LAST_STEP;

@@ -37,6 +37,15 @@ static double towards_vapor(const rgl_table *table, const isotherm *line, const 
     return (line->target - from->c.s) / table->data.gas_constant;
 }
 
+/* The sheet's T on the liquid side misses the curve's by the table's error. So a liquid at the
+ * curve's T may have the s of a state with a trace of vapour, and then goes first. */
+static int is_liquid(const rgl_table *table, const isotherm *line, const band *b) {
+    const core *side = &b->side[0].c;
+    if (towards_vapor(table, line, &b->side[0]) <= 0) return 1;
+    return line->property == RGL_S && b->side[0].status == RGL_OK && b->held[0] &&
+           (line->target - side->s) * side->T * side->T_h <= line->T - side->T;
+}
+
 /* Handle the states inside a pure fluid's dome, where an isotherm jumps; otherwise keep the search
  * for p on the right side of that jump. Returns whether `out` is the answer. */
 static int isotherm_in_dome(const rgl_table *table, const isotherm *line, double *low, double *high,
@@ -46,7 +55,7 @@ static int isotherm_in_dome(const rgl_table *table, const isotherm *line, double
     band b;
     if (!(p >= *low && p <= *high) || !rgl_band_at(table, p, &b)) return 0;
     if (towards_vapor(table, line, &b.side[1]) >= 0) *high = fmax(*low, p * (1 - 1e-10));
-    else if (towards_vapor(table, line, &b.side[0]) <= 0) *low = fmin(*high, p * (1 + 1e-10));
+    else if (is_liquid(table, line, &b)) *low = fmin(*high, p * (1 + 1e-10));
     else {
         rgl_along(table, p, line->property, line->target, NAN, out);
         out->c.T = T;

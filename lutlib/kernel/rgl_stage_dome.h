@@ -4,6 +4,7 @@
 
 #define DOME_PASSES 12
 #define LAST_STEP_IN_PIECE 1e-4 /* pieces are narrow where the sides bend */
+#define LARGEST_CP 300.0        /* over R, of a saturated liquid outside the flagged cells */
 
 /* Both sides, or their slopes. Index 0 is the cold one. */
 typedef struct {
@@ -160,6 +161,12 @@ RGL_INLINE void mix_on_isobars(const task *job, const int mesh, const int proper
     }
 }
 
+/* One bit for each lane whose s the table's error may give to a liquid too; see rgl_search.c. */
+RGL_INLINE unsigned may_be_liquid(const task *job, const sides *at, vec s) {
+    const double cp = LARGEST_CP * job->table->data.gas_constant;
+    return v_at_most((s - at->s[0]) * at->T[0], -cp * at->sheet_T[0]);
+}
+
 static void mix_by_newton(const task *job, outline_places *at, block *b, dome_result *out) {
     const rgl_outline *outline = &job->table->outline;
     const int mesh = job->table->data.mesh, pair = job->pair;
@@ -199,7 +206,9 @@ static void mix_by_newton(const task *job, outline_places *at, block *b, dome_re
             if (pinned && is_by_density) /* on the edge the other input is met, as in rgl_search */
                 quality = v_if_less(size, v_all(RGL_LAST_STEP), quality,
                                     quality_for(now, p, rgl_input(pair, 1), second));
-            keep_mix(job, mesh, now, found, quality, (close | pinned) & ~failed, b, k, out);
+            const unsigned doubted = pair == RGL_T_S ? may_be_liquid(job, now, second) : 0;
+            keep_mix(job, mesh, now, found, quality, (close | pinned) & ~failed & ~doubted, b, k,
+                     out);
             if (rgl_is_on_isotherm(pair)) /* T is the curve's, as in rgl_search */
                 core_at(b, k)->T = lever ? first : second;
             out->pinned |= from_group(pinned, k);

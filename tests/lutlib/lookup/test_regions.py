@@ -40,6 +40,14 @@ def test_a_state_does_not_depend_on_its_neighbours(pair):
         assert getattr(apart, name) == expected, name
 
 
+def test_t_and_s_give_a_liquid_beside_saturation_no_trace_of_vapour():
+    table = lutlib.open_table(FIXTURE)
+    p = np.linspace(1.6e6, 3.4e6, 200)
+    state = table.state(p=p * (1 + 1e-5), T=table.state(p=p, quality=0.5).T)
+    found = table.state(T=state.T, s=state.s)
+    assert (found.phase == Phase.LIQUID).all() and found.p == pytest.approx(state.p, rel=1e-9)
+
+
 @pytest.fixture(scope="module")
 def on_p_T(tmp_path_factory):
     """A table whose highest isobar passes through the dome."""
