@@ -7,8 +7,7 @@
 #define MOST_STEPS 60        /* beside the density maximum, a step only halves the distance */
 #define MET 1e-13            /* a relative miss that only rounding could lessen */
 #define MET_ON_AN_EDGE 1e-11 /* the same for a state that an edge has stopped */
-#define ABOVE_BUBBLE 1e-10   /* of p; a liquid is that far from the curve, to be sure of its phase \
-                              */
+#define ABOVE_BUBBLE 1e-10   /* of p; so far from the curve, the phase is certain */
 #define ROOM_FOR_T 1e-3      /* relative; for the lines of equal x between two nodes */
 
 /* The property that has the same value twice along a line of equal x, if the liquid shrinks. */
