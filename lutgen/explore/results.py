@@ -26,7 +26,7 @@ from lutlib.numerics.arrays import Floats
 from lutlib.quantities.properties import INPUT_PAIRS
 from lutlib.query.request import input_pair, take_variables
 
-PAIRS = (*INPUT_PAIRS, ("p", "v"), ("v", "T"))
+PAIRS = (*INPUT_PAIRS, ("p", "v"), ("v", "T"))  # The p-v diagram needs the first.
 INPUTS = tuple(dict.fromkeys(name for pair in PAIRS for name in pair))
 _MOST_STATES = 2000  # More would not be read in a browser; `lutgen props` takes millions.
 _DIGITS = 7

@@ -22,6 +22,7 @@ from lutlib.fileformat.error_details import (
     FlaggedErrors,
     FlagKind,
 )
+from lutlib.fileformat.report import as_stored
 from lutlib.fileformat.tabledata import CellFlag, TableData
 from lutlib.lookup.table import data_of
 from lutlib.numerics.arrays import Floats, Integers, Mask
@@ -35,7 +36,7 @@ _TYPICAL_DIGITS = 3
 
 def report_with_details(survey: AnySurvey) -> dict[str, Any]:
     """Return the file's `error_report`. As for `Survey.report`, the workers must still be there."""
-    return survey.report().to_dict() | {DETAILS_KEY: error_details(survey).to_dict()}
+    return as_stored(survey.report()) | {DETAILS_KEY: error_details(survey).to_dict()}
 
 
 def error_details(survey: AnySurvey) -> ErrorDetails:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from lutlib.fileformat.layers import Boundary, mixing_entropy, polynomial_weights
-from lutlib.fileformat.report import ErrorReport, without_variables
+from lutlib.fileformat.report import ErrorReport, as_stored, without_variables
 from lutlib.fileformat.tabledata import CURVE_TERMS, SURFACE_COUNT, CellFlag, TableData
 from lutlib.numerics.arrays import Floats
 from lutlib.numerics.curves import Curves
@@ -68,7 +68,7 @@ def fixed_data(data: TableData, values: Floats) -> TableData:
         layers=None,
         config=_fixed_config(data, shares),
         notes=[*data.notes, note],
-        error_report=without_variables(ErrorReport.from_dict(data.error_report)).to_dict(),
+        error_report=as_stored(without_variables(ErrorReport.from_dict(data.error_report))),
         nodes={},
         checksum="",
     )

@@ -88,28 +88,18 @@ class ErrorReport:
         return not self.failures
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the report as plain data. An error that is not finite becomes the text "inf".
-
-        The first release refuses a report with a property that it does not know, but passes over an
-        unknown key. So the outputs that it lacks have their figures under "later_outputs".
-        """
+        """Return the report as plain data. An error that is not finite becomes the text "inf"."""
 
         def plain(errors: Errors) -> dict[str, Any]:
             return {name: x if math.isfinite(x) else "inf" for name, x in errors.items()}
 
-        figures = {key: plain(getattr(self, key)) for key in _ERROR_FIELDS}
-        figures["worst"] = dict(self.worst)
-        later = {
-            key: {name: by_name.pop(name) for name in LATER_OUTPUTS if name in by_name}
-            for key, by_name in figures.items()
-        }
         return {
             "passed": self.passed,
-            **figures,
+            **{name: plain(getattr(self, name)) for name in _ERROR_FIELDS},
+            "worst": dict(self.worst),
             "max_error_by_inputs": {k: plain(v) for k, v in self.max_error_by_inputs.items()},
             **{name: getattr(self, name) for name in _COUNT_FIELDS},
             **({"variables": list(self.variables)} if self.variables else {}),
-            **({"later_outputs": later} if any(later.values()) else {}),
         }
 
     @classmethod
@@ -168,6 +158,20 @@ def place_text(place: Errors, variables: Iterable[str] = ()) -> str:
     """Write a state, as in "7.3773 MPa, 304.13 K"."""
     parts = [quantity_text(name, place[name], _PLACE_DIGITS) for name in ("p", "T")]
     return ", ".join(parts + [f"{name} = {place[name]:.4g}" for name in variables])
+
+
+def as_stored(report: ErrorReport) -> dict[str, Any]:
+    """Return the report as a file holds it.
+
+    The first release refuses a report with a property that it does not know, but passes over an
+    unknown key. So the outputs that it lacks have their figures under "later_outputs".
+    """
+    plain = report.to_dict()
+    later = {
+        key: {name: plain[key].pop(name) for name in LATER_OUTPUTS if name in plain[key]}
+        for key in (*_ERROR_FIELDS, "worst")
+    }
+    return plain | ({"later_outputs": later} if any(later.values()) else {})
 
 
 def worst_place(report: ErrorReport, name: str) -> str:

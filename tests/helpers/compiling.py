@@ -104,13 +104,17 @@ def assert_takes_variables(program):
     assert set(expected[:, 0]) == {0, 3, 4, 7}
     columns = ("status", *table.outputs)
     by_name = dict(zip(columns, expected.T, strict=True))
+    # In a gas these two are small differences of large terms. From (T, s) and the pairs after it,
+    # they are compared on their documented scale.
+    small = ("joule", "dTdrho_e")
+    is_later = np.arange(len(expected)) >= INPUT_PAIRS.index(("T", "s")) * len(states["p"])
+    relative = ~np.outer(is_later, np.isin(columns, small))
     for of_one_call in (found[::2], found[1::2]):
-        for name, values in zip(columns, of_one_call.T, strict=True):
-            if name in ("joule", "dTdrho_e"):  # In a gas they are small differences of large terms.
-                assert not (scaled_error(name, values, by_name, table.gas_constant) > 1e-8).any()
-                assert (np.isnan(values) == np.isnan(by_name[name])).all()
-            else:
-                np.testing.assert_allclose(values, by_name[name], rtol=1e-6, equal_nan=True)
+        assert (np.isnan(of_one_call) == np.isnan(expected)).all()
+        np.testing.assert_allclose(of_one_call[relative], expected[relative], rtol=1e-6)
+        for name in small:
+            values = of_one_call[:, columns.index(name)]
+            assert not (scaled_error(name, values, by_name, table.gas_constant) > 1e-8).any()
 
 
 def assert_gets_the_inside(program, path, table):

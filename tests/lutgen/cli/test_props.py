@@ -137,3 +137,13 @@ def test_points_keep_their_other_columns_as_text_that_cannot_run(cli):
         *("-3,5", 'b, "c"', " [2J"),
     ]
     assert "008" in cli("props", AIR_CONFIG, "--points", "points.csv").out
+
+
+def test_props_takes_a_volume_and_the_later_pairs_and_outputs(cli):
+    rho, s, prandtl = (PropsSI(key, "P", 2e6, "T", 320, "CO2") for key in ("D", "S", "Prandtl"))
+    Path("points.csv").write_text(f"T [K],specific volume [m3/kg]\n320,{1 / rho}\n")
+    for inputs in (("--T", 320, "--s", s), ("--v", 1 / rho, "--s", s), ("--points", "points.csv")):
+        found = columns(cli("props", "CO2", *inputs, "--outputs", "p,prandtl", "--csv"))
+        assert (found["p [Pa]"][0], found["prandtl"][0]) == pytest.approx((2e6, prandtl))
+    done = cli("props", "CO2", "--p", "1bar", "--T", 300, "--outputs", "reynolds")
+    assert done.status == 2 and "kinematic_viscosity" in done.err
