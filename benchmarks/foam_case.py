@@ -8,6 +8,7 @@ import os
 import re
 import shutil
 import subprocess
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -52,11 +53,17 @@ class Plugin:
     folder: Path
 
     @classmethod
-    def build(cls, kit: Path) -> "Plugin":
-        """Write a kit and build its plug-in, unless an earlier call has."""
+    def build(cls, kit: Path, objects: Sequence[Path] = ()) -> "Plugin":
+        """Write a kit and build its plug-in, unless an earlier call has.
+
+        Debian's build takes these `objects` of the kernel as they are, if there are any.
+        """
         plugin = cls(kit / "openfoam")
         if not (plugin.folder / "build.log").exists():
             write_sdk(kit, openfoam=True)
+            (plugin.folder / "build").mkdir(exist_ok=True)
+            for path in objects:
+                shutil.copy(path, plugin.folder / "build" / path.name.replace(".c.o", ".o"))
             command = "wmake" if shutil.which("wmake") else "./build-debian.sh"
             environment = os.environ | {"FOAM_USER_LIBBIN": str(plugin.folder / "lib")}
             (plugin.folder / "build.log").write_text(_run([command], plugin.folder, environment))

@@ -6,11 +6,12 @@ from types import SimpleNamespace
 import pytest
 from filelock import FileLock
 from hypothesis import settings
-from support import ROOT, build, config
+from support import ROOT, build, config, need, run
 
 import lutgen
 import lutlib
 from lutgen.cli.main import main
+from lutgen.export.sdk import write_sdk
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=150
@@ -74,6 +75,23 @@ def small_mixture(built_once):
     """The same for a table that holds an envelope, and is quick to build."""
     settings = config("pr", {"pentane": 0.5, "octane": 0.5}, "ph", p=(1e5, 1e6), T=(300, 600))
     return built_once("small-mixture", settings)
+
+
+@pytest.fixture(scope="session")
+def cmake_build(shared_folder):
+    """The folder in which CMake has built the kit, once for all processes. A warning fails it."""
+    need("cc", "c++", "gfortran", "cmake", "pkg-config", "nc-config")
+    kit = shared_folder / "with a space"
+    flags = (
+        "-DCMAKE_C_FLAGS=-Wall -Wextra -pedantic -Werror",
+        "-DCMAKE_Fortran_FLAGS=-std=f2008 -Wall -Werror",
+    )
+    with FileLock(shared_folder / "cmake.lock"):
+        if not kit.exists():
+            write_sdk(kit)
+            run("cmake", "-S", kit, "-B", kit / "build", *flags)
+        run("cmake", "--build", kit / "build", "-j2")
+    return kit / "build"
 
 
 @pytest.fixture

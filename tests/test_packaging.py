@@ -47,10 +47,11 @@ def test_the_wheel_runs_the_main_job(tmp_path):
     assert "Every tolerance holds" in run(
         sys.executable, "-c", JOB, site, cwd=work, env=os.environ | {"PYTHONPATH": str(site)}
     )
-    assert all(
-        (site / name).exists()
-        for name in ("lutlib/py.typed", "lutgen/py.typed", "lutgen/reports/page.html")
-    )
+    pages = ("reports/page.html", "explore/page.html", "explore/page.css", "explore/page.js")
+    assert all((site / "lutgen" / name).exists() for name in ("py.typed", *pages))
+    assert (site / "lutlib" / "py.typed").exists()
+    modules = {path.relative_to(ROOT) for path in ROOT.glob("lut[gl]*/**/*.py")}
+    assert modules == {path.relative_to(site) for path in site.glob("lut[gl]*/**/*.py")}
     assert {path.name for path in (work / "lut").glob("*.*")} == {
         path.name for path in (ROOT / "lutlib" / "kernel").glob("*.*")
     }

@@ -140,6 +140,7 @@ def _tabulate_one_composition(
     kind = MESH_KINDS[config.mesh.inputs](engine, config.mesh, config.interpolation.tolerance)
     if jump := kind.region.jump_warning:
         execution.tell(f"refinement fails if it meets a jump: {jump}")
+    engine.phase_point()  # A mixture's is found by tracing its envelope: once, not in each worker.
     with open_workers(engine, execution) as workers:
         interior = fit_interior(kind, config.interpolation, workers)
         trials = Trials(

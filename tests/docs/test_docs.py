@@ -51,6 +51,7 @@ def test_examples_run(page, cli):
             assert lutgen.build(tomllib.loads(code), "example.nc").report.passed
 
 
+@pytest.mark.slow
 def test_the_c_examples_run(cli, shipped):
     need("cc", "nc-config")
     Path("air.nc").symlink_to(shipped("air").path)

@@ -8,10 +8,12 @@ from support import need
 
 
 @pytest.fixture(scope="session")
-def plugin(shared_folder):
+def plugin(shared_folder, cmake_build):
+    """The kernel's few slow files come from CMake, which compiles them with the same flags."""
     need("rhoCentralFoam", "nc-config", "g++", "mpirun")
+    slow = [path for kind in ("avx*", "portable") for path in cmake_build.rglob(f"*_{kind}.c.o")]
     with FileLock(shared_folder / "kit.lock"):
-        return Plugin.build(shared_folder / "kit")
+        return Plugin.build(shared_folder / "kit", slow)
 
 
 @pytest.fixture

@@ -36,10 +36,19 @@ def test_the_file_explains_itself_to_xarray(shipped):
 def test_the_file_passes_a_cf_checker(shipped, tmp_path, name):
     from compliance_checker.runner import CheckSuite, ComplianceChecker
 
+    # Its time grows steeply with the number of variables. So two errors stand for all the like.
+    whole, shorter = shipped(name).path, tmp_path / "shorter.nc"
+    with xr.open_dataset(whole) as dataset:
+        errors = [each for each in dataset.variables if each.startswith("max_error_")]
+        forms = {(v.dims, v.dtype, v.units, *v.attrs) for v in map(dataset.get, errors)}
+        assert len(forms) == 1 and all(each.isidentifier() for each in errors)
+        kept = [each for each in dataset.variables if each not in errors[1:-1]]
+    need("nccopy")
+    run("nccopy", "-V", ",".join(kept), whole, shorter)
     CheckSuite.load_all_available_checkers()
     output = tmp_path / "cf.txt"
     passed, errors = ComplianceChecker.run_checker(
-        str(shipped(name).path), ["cf:1.8"], 0, "normal", output_filename=str(output)
+        str(shorter), ["cf:1.8"], 0, "normal", output_filename=str(output)
     )
     assert passed and not errors, output.read_text()
 

@@ -24,19 +24,9 @@ from lutlib.quantities.variables import variable_outputs
 
 
 @pytest.fixture(scope="module")
-def prefix(sdk, tmp_path_factory):
+def prefix(cmake_build, tmp_path_factory):
     folder = tmp_path_factory.mktemp("prefix")
-    run(
-        "cmake",
-        "-S",
-        sdk,
-        "-B",
-        sdk / "build",
-        f"-DCMAKE_C_FLAGS={' '.join(STRICT)}",
-        "-DCMAKE_Fortran_FLAGS=-std=f2008 -Wall -Werror",
-    )
-    run("cmake", "--build", sdk / "build", "-j2")
-    run("cmake", "--install", sdk / "build", "--prefix", folder)
+    run("cmake", "--install", cmake_build, "--prefix", folder)
     return folder
 
 

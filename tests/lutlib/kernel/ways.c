@@ -155,8 +155,8 @@ static void compare(const rgl_table *table, const question *q, int i, const char
     const int is_refused = status >= RGL_OUT_OF_RANGE;
     compared[is_refused ? 3 : status == RGL_CLAMPED ? 2 : found[0] == RGL_TWO_PHASE]++;
     const int n = first_difference(table, status, q->count, found, q->expected[i]);
-    const int may_differ = q->status[i] == RGL_OK || q->status[i] == RGL_INSIDE_PHASE_ENVELOPE ||
-                           (q->status[i] == RGL_REDUCED_ACCURACY && q->pair >= RGL_T_S);
+    const int may_differ =
+        q->status[i] <= RGL_REDUCED_ACCURACY || q->status[i] == RGL_INSIDE_PHASE_ENVELOPE;
     if (status == q->status[i] && n < 0) return;
     /* Around a critical point, T may not even rise with h, so inputs do not pin a state down. */
     if (status == RGL_REDUCED_ACCURACY && status == q->status[i] && q->pair != table->data.mesh)

@@ -115,6 +115,7 @@ def test_their_errors_are_stored_where_the_first_release_does_not_look(shipped):
     dataset = table.to_xarray()
     stored = json.loads(dataset.attrs["error_report"])
     later = stored.pop("later_outputs")
+    del stored["details"]  # It passes over that key too.
     assert not any(name in json.dumps(stored) for name in LATER_OUTPUTS)
     assert set(table.report.max_error) == set(PROPERTIES) - {"phase"}
     assert dataset.max_error_prandtl == table.report.max_error["prandtl"] > 0

@@ -33,6 +33,7 @@ def assert_within_report(table, fixed_engine, compositions=8, states=150):
     return refused
 
 
+@pytest.mark.slow
 def test_hydrogen_blend_is_right_from_natural_gas_to_hydrogen(shipped):
     table, gas = shipped("hydrogen-blend").table, engine("pr", preset="natural-gas").composition
 
