@@ -17,6 +17,7 @@ from lutgen.config.textfile import read_text
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | schema.Config
 
 _MAX_CONFIG_BYTES = 16 * 2**20
+_LONGEST_HINTED_LINE = 2000  # Characters. Some patterns take the square of a length to fail.
 
 
 def load_config(source: ConfigSource) -> schema.Config:
@@ -38,7 +39,7 @@ def load_config(source: ConfigSource) -> schema.Config:
 
 def _hint(error: Exception, text: str) -> str:
     place = re.search(r"line (\d+)", str(error))
-    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    line = text.split("\n")[int(place[1]) - 1][:_LONGEST_HINTED_LINE] if place else ""
     if re.search("[\u201c\u201d\u201e\u2018\u2019]", line):
         return "; use straight quotes"
     if re.search(r"=\s*-?\d+,\d", line):
@@ -47,6 +48,11 @@ def _hint(error: Exception, text: str) -> str:
         return '; a number with a unit needs quotes, as in "5 MPa"'
     if word := re.fullmatch(r"\s*(\w+)\s*=\s*([^\W\d][\w .()-]*?)\s*(#.*)?", line):
         return f'; a name needs quotes, as in {word[1]} = "{word[2]}"'
+    keys = (key.strip() for key in re.findall(r"(?:^|[{,])([\w ()+-]+)=", line))
+    if key := next((key for key in keys if re.search(r"[ (+]", key)), None):
+        return f'; a name with a blank, a bracket or a plus needs quotes, as in "{key}" = 1'
+    if line.count("{") > line.count("}"):
+        return "; close { } on the same line, or list the entries under [fluid.composition]"
     if re.match(r"\s*\[\s*fluid\b", line) and re.search(r"(?m)^\s*fluid\s*=", text):
         return "; under [fluid], name the fluid as in composition = { CO2 = 1 }, and not above it"
     return ""
