@@ -1,4 +1,5 @@
 PYTHON ?= python3
+SLOW ?= slow
 BIN := .venv/bin
 KERNEL := pyproject.toml setup.py lutlib/lookup/_kernel.c $(wildcard lutlib/kernel/*.[ch])
 # Two test processes fill two cores, so more threads for numpy would only compete with them.
@@ -19,7 +20,7 @@ test: .venv/test-installed
 # The slow tests take over the tables that the quick ones have built.
 test-all: .venv/test-installed
 	export LUT_TEST_FOLDER=$$(mktemp -d); trap 'rm -rf "$$LUT_TEST_FOLDER"' EXIT; \
-	    $(MAKE) test && $(PYTEST) -m slow
+	    $(MAKE) test && $(PYTEST) -m "$(SLOW)"
 
 lint: .venv/test-installed
 	$(BIN)/ruff check .

@@ -30,6 +30,7 @@ LONG_BUILDS = (
     "lng",
     "gas-turbine",
 )
+LONGEST_BUILD = "co2-ccs"
 
 
 @pytest.fixture(scope="session")
@@ -117,6 +118,8 @@ def pytest_collection_modifyitems(items):
         parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
         if any(isinstance(value, str) and value in LONG_BUILDS for value in parameters):
             item.add_marker(pytest.mark.slow)
+        if any(isinstance(value, str) and value == LONGEST_BUILD for value in parameters):
+            item.add_marker(pytest.mark.longest)
     # One process builds the shipped tables first, while the other runs the files that need none.
     with_tables = {item.path for item in items if "built_once" in item.fixturenames}
     items.sort(key=lambda item: (item.path.name != "test_shipped.py", item.path in with_tables))

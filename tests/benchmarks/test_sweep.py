@@ -13,6 +13,7 @@ from sweep_states import Reference
 from lutlib import Status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fluid", ["Oxygen", "Water", "Helium", "R141b", "Fluorine", "MD4M"])
 def test_no_wrong_value_and_no_false_refusal(fluid):
     tally = sweep_engine(fluid, 100)
@@ -20,6 +21,7 @@ def test_no_wrong_value_and_no_false_refusal(fluid):
     assert tally.asked > 600 and tally.explained.total() < 0.03 * tally.asked
 
 
+@pytest.mark.slow
 def test_the_sweep_sees_wrong_values_and_refusals():
     reference = Reference("Nitrogen")
     tally = judge(engine("pr", {"N2": 1}), reference, reference.states(30), engine_bounds)

@@ -8,6 +8,8 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def script():

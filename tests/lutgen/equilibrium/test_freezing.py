@@ -20,6 +20,7 @@ def pairs_for(eos):
     return SINGLE_PHASE_PAIRS if eos == "coolprop" else SINGLE_PHASE_PAIRS[:-4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eos", MODELS)
 def test_compressed_nitrogen_is_solid_unless_a_liquid_is_imposed(eos):
     """It melts at 66.39 K at 15 MPa."""

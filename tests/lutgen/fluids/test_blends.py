@@ -181,7 +181,7 @@ def test_the_reference_equations_take_just_the_blends_that_coolprop_can_make():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("with_chemicals", [True, False])
+@pytest.mark.parametrize("with_chemicals", [True, pytest.param(False, marks=pytest.mark.longest)])
 def test_every_blend_is_a_gas_under_a_cubic(monkeypatch, with_chemicals):
     if not with_chemicals:
         monkeypatch.setitem(sys.modules, "chemicals", None)

@@ -11,6 +11,7 @@ from lutlib import Status
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_a_table_does_not_vouch_for_transport_that_coolprop_lacks(tmp_path):
     settings = config("coolprop", {"R141b": 1}, "pT", p=(1e5, 1.5e5), T=(325, 380))
     table = build(settings, tmp_path / "t.nc")
@@ -35,6 +36,7 @@ def test_a_table_does_not_vouch_for_a_hole_in_its_model(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_lee_kesler_through_its_dome(tmp_path):
     settings = config("lk", {"propane": 1}, "ph", p=(1e5, 85e5), T=(222, 518))
     table, source = build(settings, tmp_path / "t.nc"), engine("lk", {"propane": 1})

@@ -14,6 +14,7 @@ import lutlib
 from lutgen.tables.writer import write_dataset, write_table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ODD_NAMES, ids=lambda name: ascii(name[:30]))
 def test_any_name_can_be_written_and_read(cli, name):
     table = lutlib.open_table(FIXTURE)

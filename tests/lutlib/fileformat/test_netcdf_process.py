@@ -139,6 +139,7 @@ PROGRAMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_files_beside_threads(name, tmp_path):
     code = f"{PRELUDE}{PROGRAMS[name]}print('finished')"

@@ -56,6 +56,7 @@ def test_cp_and_c_are_continuous_across_cell_edges(coarse):
         assert one.c == pytest.approx(other.c, rel=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MESHES)
 @pytest.mark.parametrize(("method", "degree"), [("bicubic", 3), ("biquintic", 5)])
 def test_convergence_order(tmp_path, kind, method, degree):

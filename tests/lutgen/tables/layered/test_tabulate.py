@@ -73,6 +73,7 @@ def test_the_dew_line_is_followed_closely_and_never_passed(shipped):
     assert mostly.mean() > 0.9 and always.all()  # As docs/variables.md says.
 
 
+@pytest.mark.slow
 def test_dissociation_and_biquintic_cells_reach_tight_tolerances(tmp_path):
     settings = {"method": "biquintic", "tolerance": 1e-7, "derivative_tolerance": 1e-4}
     config = table_config({"far": FAR}, (1e5, 4e5), (1300, 2000), interpolation=settings)
